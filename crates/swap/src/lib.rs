@@ -1,0 +1,1 @@
+//! A swappable `Arc` with wait-free reads.

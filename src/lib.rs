@@ -1,0 +1,1 @@
+//! A fast backend for the `log` facade.
