@@ -1,0 +1,107 @@
+//! What `load` returns.
+
+use std::borrow::Borrow;
+use std::fmt;
+use std::mem::ManuallyDrop;
+use std::ops::Deref;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use crate::cache::Loan;
+use crate::pointer::{self, DataPtrConvert};
+use crate::protocol::Shared;
+use crate::thread_id::ThreadId;
+
+/// The value that a cell held when it was [loaded](crate::SwapArcAnyMeta::load).
+///
+/// It dereferences to the pointer `D`, and stays the same whatever is stored later. Holding it
+/// delays nobody. Forgetting it is safe, but may leak the value and the thread's place in cells.
+///
+/// ```
+/// # use std::sync::Arc;
+/// let cell = logspool_swap::SwapArc::new(Arc::new("old"));
+/// let guard = cell.load();
+/// cell.store(Arc::new("new"));
+///
+/// let pointer: &Arc<&str> = &guard;
+/// assert_eq!(**pointer, "old");
+/// ```
+///
+/// A guard stays on its thread; use [`load_full`](crate::SwapArcAnyMeta::load_full) to send a value.
+///
+/// ```compile_fail,E0277
+/// let cell = logspool_swap::SwapArc::new(std::sync::Arc::new(1));
+/// let guard = cell.load();
+/// std::thread::scope(|scope| drop(scope.spawn(move || drop(guard))));
+/// ```
+pub struct SwapArcGuard<
+    'a,
+    T: Send + Sync,
+    D: DataPtrConvert<T> = Arc<T>,
+    const METADATA_BITS: u32 = 0,
+> {
+    value: ManuallyDrop<D>,
+    // Fields drop in order: the loan ends while the id is still this thread's.
+    _loan: Loan<'a, T, D>,
+    _id: Rc<ThreadId>,
+}
+
+impl<'a, T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
+    SwapArcGuard<'a, T, D, METADATA_BITS>
+{
+    #[inline]
+    pub(crate) fn load(shared: &'a Shared<T, D, METADATA_BITS>) -> Self {
+        let id = ThreadId::current();
+        // SAFETY: the guard keeps `id` for longer than the loan, and an `Rc` cannot be sent.
+        let loan = unsafe { shared.load(&id) };
+        Self {
+            // SAFETY: the address comes from a `D`, and the loan lasts as long as the view.
+            value: unsafe { pointer::view(loan.address()) },
+            _loan: loan,
+            _id: id,
+        }
+    }
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Deref
+    for SwapArcGuard<'_, T, D, METADATA_BITS>
+{
+    type Target = D;
+
+    #[inline]
+    fn deref(&self) -> &D {
+        &self.value
+    }
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Borrow<D>
+    for SwapArcGuard<'_, T, D, METADATA_BITS>
+{
+    fn borrow(&self) -> &D {
+        self
+    }
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> AsRef<D>
+    for SwapArcGuard<'_, T, D, METADATA_BITS>
+{
+    fn as_ref(&self) -> &D {
+        self
+    }
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T> + fmt::Display, const METADATA_BITS: u32> fmt::Display
+    for SwapArcGuard<'_, T, D, METADATA_BITS>
+{
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        D::fmt(self, f)
+    }
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T> + fmt::Debug, const METADATA_BITS: u32> fmt::Debug
+    for SwapArcGuard<'_, T, D, METADATA_BITS>
+{
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        D::fmt(self, f)
+    }
+}

@@ -1,0 +1,250 @@
+//! How readers and writers share a cell.
+//!
+//! # Who owns what
+//!
+//! The cell's *word* is the address of the current value, with metadata in its low bits. It owns
+//! one reference. Anyone may change it, but only ever by read-modify-write.
+//!
+//! Each thread id has a *slot* in the cell, in two parts. The *cache* is private to the id's
+//! holder, and owns a reference to the value it last loaded. The *hazard* is shared with writers.
+//!
+//! # Reading an unchanged cell
+//!
+//! The reader loads the word. If the address is the cached one, it lends out the cached value; the
+//! cache's reference rules out that the address was reused. By coherence, the load cannot miss a
+//! store that happens before it.
+//!
+//! # Reading a changed cell
+//!
+//! The reader must add a reference to a value that a writer may be about to free. It does not
+//! retry. Its hazard goes `IDLE` → ticket → address (→ address + `PAID`) → `IDLE`:
+//!
+//! 1. It posts a *ticket*, an odd number that this hazard never held before.
+//! 2. It *samples* the word, with a read-modify-write that changes nothing.
+//! 3. It *answers* the ticket: a compare-and-swap from the ticket to the sampled address. If a
+//!    writer answered first, it takes that answer instead.
+//! 4. It adds a reference to the answer.
+//! 5. It swaps in `IDLE`. If it finds `PAID`, it has one reference too many and releases it.
+//!
+//! # Writing
+//!
+//! The writer swaps the word, and so owns the old value's reference. Before letting go of that, it
+//! *settles* every hazard, in a fixed number of steps each:
+//!
+//! 1. If it finds a ticket, it does the reader's steps 2 and 3.
+//! 2. If the hazard then names the old value, it *pays*: it adds a reference and sets `PAID`.
+//!
+//! # Why it holds
+//!
+//! **An answer is alive until step 5.** Let S be the sample that answered, and W the first swap
+//! that follows S on the word. Until W, the word's reference keeps the value alive. The ticket
+//! happens before S; S releases, W acquires, and only read-modify-writes lie between them. So W's
+//! writer finds the slot, and in it that ticket or something later:
+//!
+//! - The ticket. The writer tries to answer it. Since S's answer won, it fails, and finds one of
+//!   the following.
+//! - The address. The writer pays, or fails and finds one of the following.
+//! - `PAID`. A reference is set aside until step 5, and the writer acquired its addition.
+//! - Anything else. The reader is past step 5, and the writer acquired the reader's step 4.
+//!
+//! **An answer is fresh.** Whoever samples has posted or acquired the ticket, so the sample follows
+//! every store that happens before the load. Tickets are not reused (63 bits last for centuries),
+//! so a delayed writer cannot answer a later load with an earlier sample.
+//!
+//! **An answer is initialised.** The swap that stored it releases, and the sample acquires. A
+//! writer's answer releases in turn, and the reader's step 3 acquires.
+//!
+//! Sampling by read-modify-write is what spares the protocol `SeqCst`, which loom cannot check.
+
+use std::mem::ManuallyDrop;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+
+use crate::cache::{Cache, Loan};
+use crate::pointer::{self, DataPtrConvert};
+use crate::sync::{AtomicU64, AtomicUsize, Cell};
+use crate::table::Table;
+use crate::thread_id::ThreadId;
+
+/// Also the answer "null", which needs no protection.
+const IDLE: u64 = 0;
+const TICKET: u64 = 0b01;
+const PAID: u64 = 0b10;
+
+// Aligned so that threads share no cache line, even where lines are fetched in pairs.
+#[repr(align(128))]
+struct Slot<T: Send + Sync, D: DataPtrConvert<T>> {
+    hazard: AtomicU64,
+    next_ticket: Cell<u64>,
+    cache: Cache<T, D>,
+}
+
+// SAFETY: writers touch only `hazard`. The rest is used only by the holder of the slot's thread
+// id, which passes from thread to thread by release and acquire. `D` is `Send` and `Sync`.
+unsafe impl<T: Send + Sync, D: DataPtrConvert<T>> Sync for Slot<T, D> {}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>> Default for Slot<T, D> {
+    fn default() -> Self {
+        Self {
+            hazard: AtomicU64::new(IDLE),
+            next_ticket: Cell::new(TICKET),
+            cache: Cache::default(),
+        }
+    }
+}
+
+/// The word and the slots of one cell.
+pub(crate) struct Shared<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> {
+    word: AtomicUsize,
+    /// Also makes the cell invariant in `T` and `D`, as anything written through `&self` must be.
+    slots: Table<Slot<T, D>>,
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D, METADATA_BITS> {
+    /// The word's metadata bits. Any `METADATA_BITS` compiles, so that `new` can refuse it.
+    const METADATA: usize = match usize::MAX.checked_shl(METADATA_BITS) {
+        Some(address_bits) => !address_bits,
+        None => usize::MAX,
+    };
+
+    pub(crate) fn new(value: D) -> Self {
+        Self {
+            word: AtomicUsize::new(Self::admit(value)),
+            slots: Table::new(),
+        }
+    }
+
+    /// Turns `value` into an address that has room for the metadata and the hazard's tags.
+    fn admit(value: D) -> usize {
+        let address = pointer::into_address(value);
+        let tags = Self::METADATA | (TICKET | PAID) as usize;
+        assert!(
+            address & tags == 0,
+            "logspool-swap: into_ptr gave {address:#x}; expected the bits {tags:#x} to be clear"
+        );
+        address
+    }
+
+    /// Lends the current value, whose address comes from a `D`.
+    ///
+    /// # Safety
+    ///
+    /// The caller must keep `id` on this thread until the loan has ended.
+    #[inline]
+    pub(crate) unsafe fn load(&self, id: &ThreadId) -> Loan<'_, T, D> {
+        let slot = self.slots.get(id.position());
+        // Acquire: the cached value was acquired already, but if it has been stored again, the
+        // caller may rely on what its writer did in between.
+        let address = self.word.load(Acquire) & !Self::METADATA;
+        match slot.cache.lend(address) {
+            Some(loan) => loan,
+            None => self.refresh(slot),
+        }
+    }
+
+    /// The reader's five steps, on the calling thread's own slot.
+    #[cold]
+    #[inline(never)]
+    fn refresh<'a>(&self, slot: &'a Slot<T, D>) -> Loan<'a, T, D> {
+        let ticket = slot.next_ticket.get();
+        slot.next_ticket.set(ticket + 2);
+        // Release: a writer that finds the ticket samples after all that precedes this load, and
+        // sees step 4 of the previous one.
+        slot.hazard.store(ticket, Release);
+        let address = (self.answer(slot, ticket) & !PAID) as usize;
+        // SAFETY: an answer is alive until the hazard is cleared.
+        unsafe { pointer::retain::<T, D>(address) };
+        // Release: our reference is added before a writer that finds `IDLE` releases its own.
+        // Acquire: a payment is added before we release it.
+        if slot.hazard.swap(IDLE, AcqRel) & PAID != 0 {
+            // SAFETY: the payment is ours.
+            unsafe { pointer::release::<T, D>(address) };
+        }
+        // SAFETY: the address was in the word, and we hand over the reference added above.
+        unsafe { slot.cache.replace(address) }
+    }
+
+    /// Answers `ticket` unless someone else has, and returns what the hazard then holds.
+    fn answer(&self, slot: &Slot<T, D>, ticket: u64) -> u64 {
+        // Release: the next writer finds the ticket. Acquire: the value is initialised.
+        let sample = (self.word.fetch_add(0, AcqRel) & !Self::METADATA) as u64;
+        // Release: passes the initialised value on to the reader. Acquire: receives it; or, for a
+        // writer that comes too late, sees the reference that the reader or a payer added.
+        let answered = slot
+            .hazard
+            .compare_exchange(ticket, sample, Release, Acquire);
+        answered.map_or_else(|current| current, |_| sample)
+    }
+
+    /// Makes `value` current, keeping the metadata, and returns the value that it replaces.
+    pub(crate) fn swap(&self, value: D) -> D {
+        let new = Self::admit(value);
+        // Release: publishes the new value. Acquire: sees the old value, and the ticket of every
+        // earlier sample.
+        let word = if METADATA_BITS == 0 {
+            self.word.swap(new, AcqRel)
+        } else {
+            let keep_metadata = |word| Some(new | (word & Self::METADATA));
+            // Relaxed: a failed attempt only supplies the next guess.
+            let (Ok(word) | Err(word)) = self.word.fetch_update(AcqRel, Relaxed, keep_metadata);
+            word
+        };
+        // SAFETY: the address has just left the word, whose reference is now ours.
+        unsafe { self.retire(word & !Self::METADATA) }
+    }
+
+    /// Settles every hazard, after which the reference to `old` is an ordinary one.
+    ///
+    /// # Safety
+    ///
+    /// The caller must have taken `old` out of the word with an acquiring read-modify-write.
+    unsafe fn retire(&self, old: usize) -> D {
+        if old != 0 {
+            self.slots.for_each(|slot| {
+                // Acquire: sees all that precedes a ticket, and any reference added to `old`.
+                let hazard = slot.hazard.load(Acquire);
+                if hazard != IDLE {
+                    // SAFETY: we own the word's former reference to `old`.
+                    unsafe { self.settle(slot, hazard, old) };
+                }
+            });
+        }
+        // SAFETY: the reference is ours, and no reader depends on it any more.
+        ManuallyDrop::into_inner(unsafe { pointer::view(old) })
+    }
+
+    /// The writer's two steps.
+    ///
+    /// # Safety
+    ///
+    /// The caller must own a reference to `old`.
+    #[cold]
+    unsafe fn settle(&self, slot: &Slot<T, D>, mut hazard: u64, old: usize) {
+        if hazard & TICKET != 0 {
+            hazard = self.answer(slot, hazard);
+        }
+        if hazard == old as u64 {
+            // SAFETY: the caller's reference keeps `old` alive.
+            unsafe { pointer::retain::<T, D>(old) };
+            // Release: the payment is added before the reader releases it. Acquire: if we are too
+            // late, sees the reference that the reader or another payer added.
+            let paid = slot
+                .hazard
+                .compare_exchange(hazard, hazard | PAID, Release, Acquire);
+            if paid.is_err() {
+                // SAFETY: nobody took the reference added above.
+                unsafe { pointer::release::<T, D>(old) };
+            }
+        }
+    }
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Drop
+    for Shared<T, D, METADATA_BITS>
+{
+    fn drop(&mut self) {
+        // Relaxed: `&mut self` comes after every other use.
+        let address = self.word.load(Relaxed) & !Self::METADATA;
+        // SAFETY: the word owns this reference, and no load is under way.
+        unsafe { pointer::release::<T, D>(address) };
+    }
+}
