@@ -4,7 +4,6 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::mem::ManuallyDrop;
 use std::ops::Deref;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::cache::Loan;
@@ -43,7 +42,7 @@ pub struct SwapArcGuard<
     value: ManuallyDrop<D>,
     // Fields drop in order: the loan ends while the id is still this thread's.
     _loan: Loan<'a, T, D>,
-    _id: Rc<ThreadId>,
+    _id: ThreadId,
 }
 
 impl<'a, T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
@@ -52,7 +51,7 @@ impl<'a, T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
     #[inline]
     pub(crate) fn load(shared: &'a Shared<T, D, METADATA_BITS>) -> Self {
         let id = ThreadId::current();
-        // SAFETY: the guard keeps `id` for longer than the loan, and an `Rc` cannot be sent.
+        // SAFETY: the guard keeps `id` for longer than the loan, and so cannot be sent.
         let loan = unsafe { shared.load(&id) };
         Self {
             // SAFETY: the address comes from a `D`, and the loan lasts as long as the view.

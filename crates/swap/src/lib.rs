@@ -34,8 +34,9 @@
 //!
 //! # Costs
 //!
-//! A cell takes 128 to 256 bytes for each thread, up to the most that were alive at once, and a
-//! store reads one word of every 128. The target must have 64-bit atomics.
+//! A cell takes 384 bytes, and a slot of 128 bytes for each thread, counting the most that have
+//! used any cell at once and rounding up to a power of two. A store reads one word of each slot.
+//! The target must have 64-bit atomics.
 
 mod cache;
 mod cell;

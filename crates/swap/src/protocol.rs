@@ -70,12 +70,17 @@ const IDLE: u64 = 0;
 const TICKET: u64 = 0b01;
 const PAID: u64 = 0b10;
 
-// Aligned so that threads share no cache line, even where lines are fetched in pairs.
-#[repr(align(128))]
+/// Has a cache line to itself.
+#[repr(align(64))]
+struct Padded<T>(T);
+
+// In this order, a load finds the cache at the slot's own address.
+#[repr(C)]
 struct Slot<T: Send + Sync, D: DataPtrConvert<T>> {
-    hazard: AtomicU64,
-    next_ticket: Cell<u64>,
     cache: Cache<T, D>,
+    next_ticket: Cell<u64>,
+    /// Padded so that a writer's look at it does not take the cache away from the reader.
+    hazard: Padded<AtomicU64>,
 }
 
 // SAFETY: writers touch only `hazard`. The rest is used only by the holder of the slot's thread
@@ -85,7 +90,7 @@ unsafe impl<T: Send + Sync, D: DataPtrConvert<T>> Sync for Slot<T, D> {}
 impl<T: Send + Sync, D: DataPtrConvert<T>> Default for Slot<T, D> {
     fn default() -> Self {
         Self {
-            hazard: AtomicU64::new(IDLE),
+            hazard: Padded(AtomicU64::new(IDLE)),
             next_ticket: Cell::new(TICKET),
             cache: Cache::default(),
         }
@@ -94,7 +99,8 @@ impl<T: Send + Sync, D: DataPtrConvert<T>> Default for Slot<T, D> {
 
 /// The word and the slots of one cell.
 pub(crate) struct Shared<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> {
-    word: AtomicUsize,
+    /// Padded so that a store does not take the table away from readers.
+    word: Padded<AtomicUsize>,
     /// Also makes the cell invariant in `T` and `D`, as anything written through `&self` must be.
     slots: Table<Slot<T, D>>,
 }
@@ -108,7 +114,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
 
     pub(crate) fn new(value: D) -> Self {
         Self {
-            word: AtomicUsize::new(Self::admit(value)),
+            word: Padded(AtomicUsize::new(Self::admit(value))),
             slots: Table::new(),
         }
     }
@@ -134,7 +140,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         let slot = self.slots.get(id.position());
         // Acquire: the cached value was acquired already, but if it has been stored again, the
         // caller may rely on what its writer did in between.
-        let address = self.word.load(Acquire) & !Self::METADATA;
+        let address = self.word.0.load(Acquire) & !Self::METADATA;
         match slot.cache.lend(address) {
             Some(loan) => loan,
             None => self.refresh(slot),
@@ -149,13 +155,13 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         slot.next_ticket.set(ticket + 2);
         // Release: a writer that finds the ticket samples after all that precedes this load, and
         // sees step 4 of the previous one.
-        slot.hazard.store(ticket, Release);
+        slot.hazard.0.store(ticket, Release);
         let address = (self.answer(slot, ticket) & !PAID) as usize;
         // SAFETY: an answer is alive until the hazard is cleared.
         unsafe { pointer::retain::<T, D>(address) };
         // Release: our reference is added before a writer that finds `IDLE` releases its own.
         // Acquire: a payment is added before we release it.
-        if slot.hazard.swap(IDLE, AcqRel) & PAID != 0 {
+        if slot.hazard.0.swap(IDLE, AcqRel) & PAID != 0 {
             // SAFETY: the payment is ours.
             unsafe { pointer::release::<T, D>(address) };
         }
@@ -166,11 +172,12 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     /// Answers `ticket` unless someone else has, and returns what the hazard then holds.
     fn answer(&self, slot: &Slot<T, D>, ticket: u64) -> u64 {
         // Release: the next writer finds the ticket. Acquire: the value is initialised.
-        let sample = (self.word.fetch_add(0, AcqRel) & !Self::METADATA) as u64;
+        let sample = (self.word.0.fetch_add(0, AcqRel) & !Self::METADATA) as u64;
         // Release: passes the initialised value on to the reader. Acquire: receives it; or, for a
         // writer that comes too late, sees the reference that the reader or a payer added.
         let answered = slot
             .hazard
+            .0
             .compare_exchange(ticket, sample, Release, Acquire);
         answered.map_or_else(|current| current, |_| sample)
     }
@@ -181,11 +188,11 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         // Release: publishes the new value. Acquire: sees the old value, and the ticket of every
         // earlier sample.
         let word = if METADATA_BITS == 0 {
-            self.word.swap(new, AcqRel)
+            self.word.0.swap(new, AcqRel)
         } else {
             let keep_metadata = |word| Some(new | (word & Self::METADATA));
             // Relaxed: a failed attempt only supplies the next guess.
-            let (Ok(word) | Err(word)) = self.word.fetch_update(AcqRel, Relaxed, keep_metadata);
+            let (Ok(word) | Err(word)) = self.word.0.fetch_update(AcqRel, Relaxed, keep_metadata);
             word
         };
         // SAFETY: the address has just left the word, whose reference is now ours.
@@ -201,7 +208,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         if old != 0 {
             self.slots.for_each(|slot| {
                 // Acquire: sees all that precedes a ticket, and any reference added to `old`.
-                let hazard = slot.hazard.load(Acquire);
+                let hazard = slot.hazard.0.load(Acquire);
                 if hazard != IDLE {
                     // SAFETY: we own the word's former reference to `old`.
                     unsafe { self.settle(slot, hazard, old) };
@@ -229,6 +236,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
             // late, sees the reference that the reader or another payer added.
             let paid = slot
                 .hazard
+                .0
                 .compare_exchange(hazard, hazard | PAID, Release, Acquire);
             if paid.is_err() {
                 // SAFETY: nobody took the reference added above.
@@ -243,7 +251,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Drop
 {
     fn drop(&mut self) {
         // Relaxed: `&mut self` comes after every other use.
-        let address = self.word.load(Relaxed) & !Self::METADATA;
+        let address = self.word.0.load(Relaxed) & !Self::METADATA;
         // SAFETY: the word owns this reference, and no load is under way.
         unsafe { pointer::release::<T, D>(address) };
     }

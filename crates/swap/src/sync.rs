@@ -10,3 +10,14 @@ pub(crate) use std::{
     cell::Cell,
     sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize},
 };
+
+/// `thread_local!` with constant initialisers, which loom's version has no syntax for.
+macro_rules! per_thread {
+    ($($(#[$doc:meta])* static $name:ident: $type:ty = $value:expr;)*) => {$(
+        #[cfg(all(test, logspool_loom))]
+        loom::thread_local!($(#[$doc])* static $name: $type = $value);
+        #[cfg(not(all(test, logspool_loom)))]
+        std::thread_local!($(#[$doc])* static $name: $type = const { $value });
+    )*};
+}
+pub(crate) use per_thread;

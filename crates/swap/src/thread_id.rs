@@ -3,62 +3,46 @@
 //! An id is a set bit in a global bitmap. The lowest clear bit is taken, so tables grow with the
 //! threads alive at once, not with those that have come and gone.
 //!
-//! A thread shares its id with its guards through an `Rc`. A guard kept in a thread-local may
-//! outlive the thread's own share, and the id must not pass to another thread until it is gone.
+//! A thread and its guards each hold a counted handle to the id. A guard kept in a thread-local may
+//! outlive the thread's own handle, and the id must not pass to another thread until it is gone.
+//! A load after that claims an id for as long as its guard lives.
 
-use std::cell::OnceCell;
-use std::rc::Rc;
+use std::cell::Cell;
+use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use crate::sync::AtomicUsize;
+use crate::sync::{AtomicUsize, per_thread};
 use crate::table::{Position, Table};
 
 #[cfg(not(all(test, logspool_loom)))]
 static TAKEN: Table<AtomicUsize> = Table::new();
-#[cfg(not(all(test, logspool_loom)))]
-thread_local!(static CURRENT: OnceCell<Rc<ThreadId>> = const { OnceCell::new() });
 
 // Leaked because loom drops its statics before it runs the last thread-local destructors.
 #[cfg(all(test, logspool_loom))]
-loom::lazy_static!(static ref TAKEN: &'static Table<AtomicUsize> = Box::leak(Box::new(Table::new())););
-#[cfg(all(test, logspool_loom))]
-loom::thread_local!(static CURRENT: OnceCell<Rc<ThreadId>> = OnceCell::new());
+loom::lazy_static! {
+    static ref TAKEN: &'static Table<AtomicUsize> = Box::leak(Box::new(Table::new()));
+}
 
-/// The sole right to one position in every cell's table.
-// Aligned so that the `Rc` count, which every load writes, shares its cache line with nothing.
+per_thread! {
+    /// A live claim of this thread. Having no destructor, it is read without any check.
+    static CURRENT: Cell<Option<NonNull<Claim>>> = Cell::new(None);
+    /// Keeps the claim between loads, until the thread exits.
+    static KEEPER: Cell<Option<ThreadId>> = Cell::new(None);
+}
+
+/// One bit of `TAKEN`, set by this thread.
+// Aligned so that `handles`, which every load writes, shares its cache line with nothing.
 #[repr(align(64))]
-pub(crate) struct ThreadId {
+struct Claim {
+    /// Wide enough that forgotten handles cannot overflow it.
+    handles: Cell<u64>,
     position: Position,
     word: &'static AtomicUsize,
     bit: usize,
 }
 
-impl ThreadId {
-    /// The calling thread's id; once its thread-locals are destroyed, one for this use alone.
-    #[inline]
-    pub(crate) fn current() -> Rc<Self> {
-        match CURRENT.try_with(|current| current.get().cloned()) {
-            Ok(Some(id)) => id,
-            _ => Self::enrol(),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn position(&self) -> Position {
-        self.position
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn enrol() -> Rc<Self> {
-        let id = Rc::new(Self::claim());
-        // This fails during thread teardown, or if the allocator has enrolled the thread
-        // meanwhile. The id then lasts as long as the caller keeps it.
-        let _ = CURRENT.try_with(|current| current.set(Rc::clone(&id)));
-        id
-    }
-
-    fn claim() -> Self {
+impl Claim {
+    fn lowest_free() -> Self {
         let mut index = 0;
         loop {
             let word = TAKEN.get(Position::of(index));
@@ -71,6 +55,7 @@ impl ThreadId {
                 taken |= word.fetch_or(bit, Acquire);
                 if taken & bit == 0 {
                     return Self {
+                        handles: Cell::new(0),
                         position: Position::of(index * usize::BITS as usize + free),
                         word,
                         bit,
@@ -82,9 +67,81 @@ impl ThreadId {
     }
 }
 
-impl Drop for ThreadId {
+impl Drop for Claim {
     fn drop(&mut self) {
         // Release: hands this id's slots to the next thread that claims it.
         self.word.fetch_and(!self.bit, Release);
+    }
+}
+
+/// This thread's sole right to one position in every cell's table. Neither `Send` nor `Sync`.
+// Not an `Rc`, whose drop takes the handle's address and so forces every guard onto the stack.
+pub(crate) struct ThreadId(NonNull<Claim>);
+
+impl ThreadId {
+    #[inline]
+    pub(crate) fn current() -> Self {
+        match CURRENT.try_with(Cell::get) {
+            // SAFETY: `free` clears `CURRENT` before it frees a claim.
+            Ok(Some(claim)) => unsafe { Self::share(claim) },
+            _ => Self::enrol(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn position(&self) -> Position {
+        self.claim().position
+    }
+
+    #[inline]
+    fn claim(&self) -> &Claim {
+        // SAFETY: a claim lives until its last handle is dropped.
+        unsafe { self.0.as_ref() }
+    }
+
+    /// # Safety
+    ///
+    /// `claim` must be live, and made by `enrol` on this thread.
+    #[inline]
+    unsafe fn share(claim: NonNull<Claim>) -> Self {
+        let id = Self(claim);
+        id.claim().handles.set(id.claim().handles.get() + 1);
+        id
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn enrol() -> Self {
+        let claim = NonNull::from(Box::leak(Box::new(Claim::lowest_free())));
+        // SAFETY: the claim was made just above.
+        let (id, kept) = unsafe { (Self::share(claim), Self::share(claim)) };
+        // Either may fail during thread teardown, which only makes the next load enrol again.
+        let _ = KEEPER.try_with(|keeper| keeper.set(Some(kept)));
+        let _ = CURRENT.try_with(|current| current.set(Some(claim)));
+        id
+    }
+
+    /// # Safety
+    ///
+    /// The last handle to `claim` must be gone.
+    #[cold]
+    #[inline(never)]
+    unsafe fn free(claim: NonNull<Claim>) {
+        // If this fails, `CURRENT` is destroyed and its content can never be read again.
+        let _ = CURRENT.try_with(|current| current.set(None));
+        // SAFETY: `enrol` leaked this box, and nothing points to it any more.
+        drop(unsafe { Box::from_raw(claim.as_ptr()) });
+    }
+}
+
+impl Drop for ThreadId {
+    #[inline]
+    fn drop(&mut self) {
+        let handles = self.claim().handles.get() - 1;
+        self.claim().handles.set(handles);
+        if handles == 0 {
+            // SAFETY: this was the last handle.
+            unsafe { Self::free(self.0) };
+        }
     }
 }
