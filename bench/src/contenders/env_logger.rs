@@ -1,0 +1,23 @@
+use env_logger::{Builder, Target, WriteStyle};
+
+use super::{Contender, Filter, Finish, Setup, finish_by_flushing};
+use crate::Result;
+
+pub static ENV_LOGGER: Contender = Contender {
+    name: "env_logger",
+    filter: Filter::PerModule,
+    start,
+};
+
+fn start(setup: &Setup<'_>) -> Result<Finish> {
+    Builder::new()
+        .parse_filters(&setup.spec.to_string())
+        .format_timestamp_micros()
+        .format_source_path(true)
+        .format_target(false)
+        .format_indent(None)
+        .write_style(WriteStyle::Never)
+        .target(Target::Pipe(Box::new(setup.open_buffered()?)))
+        .try_init()?;
+    Ok(finish_by_flushing())
+}

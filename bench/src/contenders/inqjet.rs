@@ -1,0 +1,24 @@
+use inqjet::{BackpressureMode, ColorMode, InqJetBuilder, LevelFilter};
+
+use super::{Contender, Filter, Finish, Setup, finish_by_dropping};
+use crate::Result;
+
+pub static INQJET: Contender = Contender {
+    name: "inqjet",
+    filter: Filter::Global,
+    start,
+};
+
+/// Faster than the default of 64 KiB, and no slower than a larger ring.
+const RING_BYTES: usize = 1024 * 1024;
+
+fn start(setup: &Setup<'_>) -> Result<Finish> {
+    let guard = InqJetBuilder::default()
+        .with_writer(setup.open_buffered()?)
+        .with_buffer_size(RING_BYTES)
+        .with_backpressure(BackpressureMode::Backoff)
+        .with_color_mode(ColorMode::Never)
+        .with_log_level(LevelFilter::Info)
+        .build()?;
+    Ok(finish_by_dropping(guard))
+}

@@ -1,0 +1,27 @@
+use minimal_logger::MinimalLoggerConfig;
+
+use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_by_dropping};
+use crate::{Result, line};
+
+pub static DEFAULTS: Contender = Contender {
+    name: "minimal_logger",
+    filter: Filter::PerModule,
+    start: |setup| start(setup, MinimalLoggerConfig::new()),
+};
+
+pub static LARGE_BUFFER: Contender = Contender {
+    name: "minimal_logger-64k",
+    filter: Filter::PerModule,
+    start: |setup| start(setup, MinimalLoggerConfig::new().buf_capacity(BUFFER_BYTES)),
+};
+
+fn start(setup: &Setup<'_>, config: MinimalLoggerConfig) -> Result<Finish> {
+    let mut config = config
+        .file(setup.file)
+        .format(line::TEMPLATE)
+        .level(setup.spec.default);
+    for &(module, level) in setup.spec.modules {
+        config = config.filter(module, level);
+    }
+    Ok(finish_by_dropping(minimal_logger::init(config)?))
+}

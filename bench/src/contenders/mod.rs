@@ -1,0 +1,109 @@
+//! The loggers under test, one file to a crate. `README.md` lists their settings.
+
+pub mod env_logger;
+mod fast_log;
+mod flexi_logger;
+pub mod floor;
+mod ftlog;
+mod inqjet;
+mod log4rs;
+mod log_io;
+pub mod logspool;
+pub mod minimal_logger;
+mod spdlog;
+mod tracing_appender;
+
+use std::fs::File;
+use std::io::{self, BufWriter};
+use std::path::Path;
+
+use crate::Result;
+use crate::options::Named;
+use crate::spec::Spec;
+use crate::workload::Workload;
+
+/// In the order of the tables' rows and of the turns.
+pub static ALL: &[&Contender] = &[
+    &floor::FLOOR,
+    &logspool::LARGE_BUFFER,
+    &logspool::DEFAULTS,
+    &minimal_logger::DEFAULTS,
+    &minimal_logger::LARGE_BUFFER,
+    &env_logger::ENV_LOGGER,
+    &flexi_logger::DIRECT,
+    &flexi_logger::BUFFERED,
+    &flexi_logger::ASYNC,
+    &spdlog::SYNC,
+    &spdlog::ASYNC,
+    &inqjet::INQJET,
+    &log_io::LOG_IO,
+    &fast_log::FAST_LOG,
+    &ftlog::FTLOG,
+    &log4rs::LOG4RS,
+    &tracing_appender::TRACING_APPENDER,
+];
+
+/// The buffer of every contender that offers one, unless it is run with its defaults.
+const BUFFER_BYTES: usize = 64 * 1024;
+
+pub struct Contender {
+    pub name: &'static str,
+    filter: Filter,
+    /// Installs the logger behind the `log` facade.
+    pub start: fn(&Setup<'_>) -> Result<Finish>,
+}
+
+/// The finest grain at which a contender sets levels.
+#[derive(PartialEq)]
+enum Filter {
+    Global,
+    PerModule,
+}
+
+pub struct Setup<'a> {
+    pub file: &'a Path,
+    pub spec: &'static Spec,
+}
+
+/// Returns once every record is in the file.
+pub type Finish = Box<dyn FnOnce() -> Result<()>>;
+
+impl Contender {
+    pub fn can_run(&self, workload: &Workload) -> bool {
+        workload.spec.modules.is_empty() || self.filter == Filter::PerModule
+    }
+}
+
+impl Named for Contender {
+    const KIND: &str = "contender";
+
+    fn name(&self) -> &'static str {
+        self.name
+    }
+}
+
+impl Setup<'_> {
+    fn open(&self) -> io::Result<File> {
+        File::options().create(true).append(true).open(self.file)
+    }
+
+    /// For a peer that takes any writer.
+    fn open_buffered(&self) -> io::Result<BufWriter<File>> {
+        Ok(BufWriter::with_capacity(BUFFER_BYTES, self.open()?))
+    }
+}
+
+fn finish_with(finish: impl FnOnce() + 'static) -> Finish {
+    Box::new(|| {
+        finish();
+        Ok(())
+    })
+}
+
+fn finish_by_dropping(guard: impl Sized + 'static) -> Finish {
+    finish_with(|| drop(guard))
+}
+
+fn finish_by_flushing() -> Finish {
+    finish_with(|| log::logger().flush())
+}

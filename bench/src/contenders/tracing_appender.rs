@@ -1,0 +1,30 @@
+use tracing_appender::non_blocking::NonBlockingBuilder;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+use super::{Contender, Filter, Finish, Setup, finish_by_dropping};
+use crate::Result;
+
+pub static TRACING_APPENDER: Contender = Contender {
+    name: "tracing-appender",
+    filter: Filter::PerModule,
+    start,
+};
+
+fn start(setup: &Setup<'_>) -> Result<Finish> {
+    let (writer, guard) = NonBlockingBuilder::default()
+        .lossy(false)
+        .finish(setup.open_buffered()?);
+    let format = tracing_subscriber::fmt::layer()
+        .with_writer(writer)
+        .with_ansi(false)
+        .with_target(false)
+        .with_file(true)
+        .with_line_number(true);
+    // `try_init` also installs the bridge from `log`.
+    tracing_subscriber::registry()
+        .with(format)
+        .with(setup.spec.to_string().parse::<Targets>()?)
+        .try_init()?;
+    Ok(finish_by_dropping(guard))
+}

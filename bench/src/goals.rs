@@ -1,0 +1,122 @@
+//! logspool's goals, computed from the medians of this run.
+
+use std::fmt;
+
+use crate::case;
+use crate::contenders::{env_logger, floor, logspool, minimal_logger};
+use crate::results::{Metric, Results};
+use crate::sections::{FILTER, MEMORY, THROUGHPUT};
+use crate::table::{self, Table};
+
+struct Goal {
+    figure: String,
+    bound: Bound,
+    measured: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+enum Bound {
+    AtLeast(f64),
+    AtMost(f64),
+    Under(f64),
+}
+
+fn goals(results: &Results) -> Vec<Goal> {
+    let time_ratio = |case, base| results.ratio(case, base, Metric::NanosPerRecord);
+    let mut goals = Vec::new();
+    let mut goal = |figure: &str, threads, bound, measured| {
+        goals.push(Goal {
+            figure: format!("{figure}, {}", case::threads(threads)),
+            bound,
+            measured,
+        });
+    };
+
+    for &threads in THROUGHPUT.threads {
+        let ours = THROUGHPUT.case(&logspool::DEFAULTS, threads);
+        let theirs = THROUGHPUT.case(&minimal_logger::DEFAULTS, threads);
+        let figure = "4 KiB: throughput over minimal_logger's";
+        goal(
+            figure,
+            threads,
+            Bound::AtLeast(2.5),
+            time_ratio(theirs, ours),
+        );
+    }
+    for (threads, most) in [(1, 1.15), (2, 1.3), (8, 1.6)] {
+        let ours = THROUGHPUT.case(&logspool::LARGE_BUFFER, threads);
+        let floor = THROUGHPUT.case(&floor::FLOOR, threads);
+        let figure = "64 KiB: cost over the floor's";
+        goal(
+            figure,
+            threads,
+            Bound::AtMost(most),
+            time_ratio(ours, floor),
+        );
+    }
+    for &threads in MEMORY.threads {
+        let ours = MEMORY.case(&logspool::LARGE_BUFFER, threads);
+        let peak = results.median(ours, Metric::PeakMib);
+        goal("64 KiB: peak MiB", threads, Bound::Under(10.0), peak);
+    }
+    let rejected = |threads| FILTER.case(&logspool::DEFAULTS, threads);
+    for &threads in FILTER.threads {
+        let ratio = time_ratio(
+            rejected(threads),
+            FILTER.case(&env_logger::ENV_LOGGER, threads),
+        );
+        let figure = "Rejected record: cost over env_logger's";
+        goal(figure, threads, Bound::AtMost(0.7), ratio);
+    }
+    let figure = "Rejected record: cost over that with 1 thread";
+    goal(
+        figure,
+        2,
+        Bound::AtMost(1.0),
+        time_ratio(rejected(2), rejected(1)),
+    );
+    goals
+}
+
+pub fn table(results: &Results) -> Table {
+    let row = |goal: Goal| {
+        let verdict = match goal.measured {
+            Some(value) if goal.bound.holds(value) => "met",
+            Some(_) => "missed",
+            None => "not measured",
+        };
+        let measured = table::number(goal.measured, 2);
+        vec![
+            goal.figure,
+            goal.bound.to_string(),
+            measured,
+            verdict.to_owned(),
+        ]
+    };
+    Table {
+        title: "Goals",
+        caption: "logspool's goals, from the medians above.",
+        header: ["", "Goal", "Measured", "Verdict"].map(String::from).into(),
+        rows: goals(results).into_iter().map(row).collect(),
+    }
+}
+
+impl Bound {
+    fn holds(self, value: f64) -> bool {
+        match self {
+            Self::AtLeast(limit) => value >= limit,
+            Self::AtMost(limit) => value <= limit,
+            Self::Under(limit) => value < limit,
+        }
+    }
+}
+
+impl fmt::Display for Bound {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::AtLeast(limit) => write!(f, "at least {limit}"),
+            Self::AtMost(limit) => write!(f, "at most {limit}"),
+            Self::Under(limit) => write!(f, "under {limit}"),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Measures logspool beside its peers and the floor. `README.md` gives the method.
+
+mod case;
+mod contenders;
+mod goals;
+mod line;
+mod machine;
+mod options;
+mod results;
+mod run;
+mod runner;
+mod sections;
+mod spec;
+mod table;
+mod workload;
+
+use std::process::ExitCode;
+
+use case::Case;
+use options::{Command, Options, USAGE};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> ExitCode {
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    match Command::parse(&args).and_then(execute) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("bench: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn execute(command: Command) -> Result<()> {
+    match command {
+        Command::Compare(options) => compare(&options)?,
+        Command::Once { run, file } => {
+            let measurement = match file {
+                Some(file) => run.measure(&file)?,
+                None => run.measure(&tempfile::tempdir()?.path().join(run::FILE_NAME))?,
+            };
+            print!("{measurement}");
+        }
+        Command::Help => println!(
+            "{USAGE}\n\nsections: {}\ncontenders: {}\nworkloads: {}",
+            options::names(sections::ALL),
+            options::names(contenders::ALL),
+            options::names(workload::ALL),
+        ),
+    }
+    Ok(())
+}
+
+fn compare(options: &Options) -> Result<()> {
+    let mut cases: Vec<Case> = Vec::new();
+    for section in &options.sections {
+        for case in section.cases(&options.contenders) {
+            if !cases.contains(&case) {
+                cases.push(case);
+            }
+        }
+    }
+    if cases.is_empty() {
+        return Err("none of these contenders takes part in these sections".into());
+    }
+    let results = runner::run_all(&cases, options.rounds, options.records)?;
+
+    println!("{}. Rounds: {}.", machine::describe(), options.rounds);
+    for section in &options.sections {
+        print!("\n{}", section.table(&options.contenders, &results));
+    }
+    print!("\n{}", goals::table(&results));
+    Ok(())
+}

@@ -1,0 +1,102 @@
+//! Gives the cases their turns, each in a fresh process, and checks the files that they leave.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use crate::case::Case;
+use crate::results::{Measurement, Metric, Results};
+use crate::run::{FILE_NAME, Run};
+use crate::workload::Length;
+use crate::{Result, options};
+
+const FIRST_TRIAL_RECORDS: usize = 10_000;
+/// A shorter trial says more about starting and stopping than about logging.
+const SHORTEST_TRIAL: Duration = Duration::from_millis(50);
+
+pub fn run_all(cases: &[Case], rounds: usize, records: Option<usize>) -> Result<Results> {
+    eprintln!("sizing {} cases", cases.len());
+    let mut runs = Vec::new();
+    for &case in cases {
+        runs.push(match (records, case.workload.length) {
+            (Some(records), _) | (None, Length::Records(records)) => Run::new(case, records),
+            (None, Length::Time(time)) => size_by_trial(case, time)?,
+        });
+    }
+
+    let mut results = Results::default();
+    for round in 1..=rounds {
+        eprintln!("round {round} of {rounds}");
+        for &run in &runs {
+            results.add(run.case, in_child(run)?);
+        }
+        // Nobody always follows the same neighbour.
+        runs.reverse();
+    }
+    Ok(results)
+}
+
+/// Finds the number of records that keeps `case` busy for about `time`.
+fn size_by_trial(case: Case, time: Duration) -> Result<Run> {
+    let mut trial = Run::new(case, FIRST_TRIAL_RECORDS);
+    loop {
+        let nanos = in_child(trial)?.get(Metric::NanosPerRecord);
+        let nanos = nanos.ok_or("a trial reported no time")?;
+        let lasting =
+            |time: Duration| Run::new(case, (time.as_nanos() as f64 / nanos) as usize + 1);
+        if trial.records() >= lasting(SHORTEST_TRIAL).records() {
+            return Ok(lasting(time));
+        }
+        trial = lasting(SHORTEST_TRIAL * 3 / 2);
+    }
+}
+
+fn in_child(run: Run) -> Result<Measurement> {
+    spawn_and_check(run).map_err(|error| format!("{}: {error}", run.case).into())
+}
+
+fn spawn_and_check(run: Run) -> Result<Measurement> {
+    // Deleted on return, before the kernel's writeback of the file can disturb the next run.
+    let folder = tempfile::tempdir()?;
+    let file = folder.path().join(FILE_NAME);
+    let output = Command::new(std::env::current_exe()?)
+        .args(options::once_args(run))
+        .arg(&file)
+        .output()?;
+    if !output.status.success() {
+        let said = String::from_utf8_lossy(&output.stderr);
+        return Err(format!(
+            "the child ended with {}\n{}",
+            output.status,
+            said.trim_end()
+        )
+        .into());
+    }
+    let measurement: Measurement = String::from_utf8(output.stdout)?.parse()?;
+
+    let lines = count_lines(&file)?;
+    let expected = (run.case.workload.lines)(run.records(), run.case.threads);
+    if lines != expected {
+        return Err(format!("the file has {lines} lines; expected {expected}").into());
+    }
+    if measurement.get(Metric::FileBytes) != Some(file.metadata()?.len() as f64) {
+        return Err("the file was not complete when the clock stopped".into());
+    }
+    Ok(measurement)
+}
+
+fn count_lines(file: &Path) -> io::Result<usize> {
+    let mut reader = BufReader::with_capacity(256 * 1024, File::open(file)?);
+    let mut lines = 0;
+    loop {
+        let chunk = reader.fill_buf()?;
+        if chunk.is_empty() {
+            return Ok(lines);
+        }
+        lines += memchr::memchr_iter(b'\n', chunk).count();
+        let read = chunk.len();
+        reader.consume(read);
+    }
+}

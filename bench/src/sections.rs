@@ -1,0 +1,143 @@
+//! The tables of the report. Each has a row per contender and its columns once per thread count.
+
+use crate::case::{self, Case};
+use crate::contenders::{Contender, env_logger, floor};
+use crate::options::Named;
+use crate::results::{Metric, Results};
+use crate::table::{self, Table};
+use crate::workload::{self, Workload};
+
+pub static ALL: &[&Section] = &[&THROUGHPUT, &LATENCY, &FILTER, &MEMORY];
+
+pub static THROUGHPUT: Section = Section {
+    name: "throughput",
+    title: "Throughput",
+    caption: "Wall time in ns per record until the file is complete, and its ratio over the floor.",
+    workload: &workload::FLOOD,
+    threads: &[1, 2, 8],
+    columns: &[
+        Column::Median(Metric::NanosPerRecord),
+        Column::Ratio(Metric::NanosPerRecord, &floor::FLOOR),
+    ],
+    decimals: 0,
+};
+
+static LATENCY: Section = Section {
+    name: "latency",
+    title: "Call latency",
+    caption: "Time in ns inside one log call, in paced bursts. It includes one reading of the clock.",
+    workload: &workload::BURSTS,
+    threads: &[1, 2, 8],
+    columns: &[
+        Column::Median(Metric::P50),
+        Column::Median(Metric::P99),
+        Column::Median(Metric::P999),
+    ],
+    decimals: 0,
+};
+
+pub static FILTER: Section = Section {
+    name: "filter",
+    title: "A rejected record",
+    caption: "Wall time in ns per record that a module filter rejects, and its ratio over env_logger.",
+    workload: &workload::REJECTED,
+    threads: &[1, 2],
+    columns: &[
+        Column::Median(Metric::NanosPerRecord),
+        Column::Ratio(Metric::NanosPerRecord, &env_logger::ENV_LOGGER),
+    ],
+    decimals: 1,
+};
+
+pub static MEMORY: Section = Section {
+    name: "memory",
+    title: "Peak memory",
+    caption: "The whole process's peak resident memory in MiB, in the throughput runs.",
+    columns: &[Column::Median(Metric::PeakMib)],
+    decimals: 1,
+    ..THROUGHPUT
+};
+
+pub struct Section {
+    name: &'static str,
+    title: &'static str,
+    caption: &'static str,
+    workload: &'static Workload,
+    pub threads: &'static [usize],
+    columns: &'static [Column],
+    /// Of the medians; a ratio always has two.
+    decimals: usize,
+}
+
+enum Column {
+    Median(Metric),
+    /// The median over that of another contender.
+    Ratio(Metric, &'static Contender),
+}
+
+impl Named for Section {
+    const KIND: &str = "section";
+
+    fn name(&self) -> &'static str {
+        self.name
+    }
+}
+
+impl Section {
+    pub fn case(&self, contender: &'static Contender, threads: usize) -> Case {
+        Case {
+            contender,
+            workload: self.workload,
+            threads,
+        }
+    }
+
+    /// The cases that the table needs, with those that it compares next to each other.
+    pub fn cases(&self, contenders: &[&'static Contender]) -> Vec<Case> {
+        let cases_at = |&threads| {
+            self.entrants(contenders)
+                .map(move |c| self.case(c, threads))
+        };
+        self.threads.iter().flat_map(cases_at).collect()
+    }
+
+    pub fn table(&self, contenders: &[&'static Contender], results: &Results) -> Table {
+        let row = |contender: &'static Contender| {
+            self.row(contender.name, |threads, column| {
+                let case = self.case(contender, threads);
+                match *column {
+                    Column::Median(metric) => {
+                        table::number(results.median(case, metric), self.decimals)
+                    }
+                    Column::Ratio(metric, base) => {
+                        table::number(results.ratio(case, self.case(base, threads), metric), 2)
+                    }
+                }
+            })
+        };
+        Table {
+            title: self.title,
+            caption: self.caption,
+            header: self.row("", |threads, column| match column {
+                Column::Median(metric @ (Metric::P50 | Metric::P99 | Metric::P999)) => {
+                    format!("{}, {}", case::threads(threads), metric.label())
+                }
+                Column::Median(_) => case::threads(threads),
+                Column::Ratio(_, base) => format!("× {}", base.name),
+            }),
+            rows: self.entrants(contenders).map(row).collect(),
+        }
+    }
+
+    fn entrants(&self, all: &[&'static Contender]) -> impl Iterator<Item = &'static Contender> {
+        all.iter().copied().filter(|c| c.can_run(self.workload))
+    }
+
+    fn row(&self, name: &str, cell: impl Fn(usize, &Column) -> String) -> Vec<String> {
+        let mut row = vec![name.to_owned()];
+        for &threads in self.threads {
+            row.extend(self.columns.iter().map(|column| cell(threads, column)));
+        }
+        row
+    }
+}

@@ -1,0 +1,120 @@
+//! What the threads of a run do.
+
+use std::hint::black_box;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::options::Named;
+use crate::spec::{self, Spec};
+
+pub static ALL: &[&Workload] = &[&FLOOD, &BURSTS, &REJECTED];
+
+pub struct Workload {
+    pub name: &'static str,
+    pub spec: &'static Spec,
+    pub length: Length,
+    /// Makes one thread's calls, and returns the durations of those that it timed one by one.
+    pub log: fn(Share) -> Vec<Duration>,
+    /// The lines that the file must have in the end.
+    pub lines: fn(records: usize, threads: usize) -> usize,
+}
+
+#[derive(Clone, Copy)]
+pub enum Length {
+    Records(usize),
+    /// As many records as the contender handles in about this time.
+    Time(Duration),
+}
+
+/// One thread's part of a run.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub thread: usize,
+    pub threads: usize,
+    pub records: usize,
+}
+
+impl Named for Workload {
+    const KIND: &str = "workload";
+
+    fn name(&self) -> &'static str {
+        self.name
+    }
+}
+
+/// Records as fast as the threads can make them.
+pub static FLOOD: Workload = Workload {
+    name: "flood",
+    spec: &spec::INFO,
+    length: Length::Time(Duration::from_millis(300)),
+    log: flood,
+    lines: |records, _| records,
+};
+
+/// Short bursts of timed calls, at a rate that every contender keeps up with.
+pub static BURSTS: Workload = Workload {
+    name: "bursts",
+    spec: &spec::INFO,
+    length: Length::Records(16_000),
+    log: bursts,
+    lines: |records, _| records,
+};
+
+/// Debug records that pass `log`'s own check and fail the module filter.
+pub static REJECTED: Workload = Workload {
+    name: "rejected",
+    spec: &spec::SERVICE,
+    length: Length::Time(Duration::from_millis(250)),
+    log: rejected,
+    lines: |_, threads| threads,
+};
+
+const BURST_RECORDS: usize = 100;
+const PAUSE_PER_THREAD: Duration = Duration::from_millis(1);
+
+/// The benchmark's record: three integers and a string, none of them known at compile time.
+macro_rules! record {
+    ($level:ident, $target:expr, $share:expr, $number:expr) => {
+        log::$level!(
+            target: $target,
+            "request {} on worker {} took {} us for {}",
+            $number,
+            $share.thread,
+            $number * 7 % 1000,
+            black_box("/api/orders")
+        )
+    };
+}
+
+fn flood(share: Share) -> Vec<Duration> {
+    for number in 0..share.records {
+        record!(info, module_path!(), share, number);
+    }
+    Vec::new()
+}
+
+fn bursts(share: Share) -> Vec<Duration> {
+    // The pause grows with the threads, so that the rate of all together stays the same.
+    let pause = PAUSE_PER_THREAD * share.threads as u32;
+    // Filled now, so that its page faults do not fall inside a burst.
+    let mut calls = vec![Duration::MAX; share.records];
+    for (number, call) in calls.iter_mut().enumerate() {
+        if number % BURST_RECORDS == 0 {
+            thread::sleep(pause);
+        }
+        let start = Instant::now();
+        record!(info, module_path!(), share, number);
+        *call = start.elapsed();
+    }
+    calls
+}
+
+fn rejected(share: Share) -> Vec<Duration> {
+    for number in 0..share.records {
+        let target = spec::QUIET_TARGETS[number % spec::QUIET_TARGETS.len()];
+        record!(debug, target, share, number);
+    }
+    // The one line of each thread shows that the filter does not simply reject every debug record.
+    record!(debug, spec::VERBOSE_TARGET, share, share.records);
+    Vec::new()
+}
