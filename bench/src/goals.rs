@@ -36,23 +36,13 @@ fn goals(results: &Results) -> Vec<Goal> {
         let ours = THROUGHPUT.case(&logspool::DEFAULTS, threads);
         let theirs = THROUGHPUT.case(&minimal_logger::DEFAULTS, threads);
         let figure = "4 KiB: throughput over minimal_logger's";
-        goal(
-            figure,
-            threads,
-            Bound::AtLeast(2.5),
-            time_ratio(theirs, ours),
-        );
+        goal(figure, threads, Bound::AtLeast(2.5), time_ratio(theirs, ours));
     }
     for (threads, most) in [(1, 1.15), (2, 1.3), (8, 1.6)] {
         let ours = THROUGHPUT.case(&logspool::LARGE_BUFFER, threads);
         let floor = THROUGHPUT.case(&floor::FLOOR, threads);
         let figure = "64 KiB: cost over the floor's";
-        goal(
-            figure,
-            threads,
-            Bound::AtMost(most),
-            time_ratio(ours, floor),
-        );
+        goal(figure, threads, Bound::AtMost(most), time_ratio(ours, floor));
     }
     for &threads in MEMORY.threads {
         let ours = MEMORY.case(&logspool::LARGE_BUFFER, threads);
@@ -61,20 +51,12 @@ fn goals(results: &Results) -> Vec<Goal> {
     }
     let rejected = |threads| FILTER.case(&logspool::DEFAULTS, threads);
     for &threads in FILTER.threads {
-        let ratio = time_ratio(
-            rejected(threads),
-            FILTER.case(&env_logger::ENV_LOGGER, threads),
-        );
+        let ratio = time_ratio(rejected(threads), FILTER.case(&env_logger::ENV_LOGGER, threads));
         let figure = "Rejected record: cost over env_logger's";
         goal(figure, threads, Bound::AtMost(0.7), ratio);
     }
     let figure = "Rejected record: cost over that with 1 thread";
-    goal(
-        figure,
-        2,
-        Bound::AtMost(1.0),
-        time_ratio(rejected(2), rejected(1)),
-    );
+    goal(figure, 2, Bound::AtMost(1.0), time_ratio(rejected(2), rejected(1)));
     goals
 }
 
@@ -86,12 +68,7 @@ pub fn table(results: &Results) -> Table {
             None => "not measured",
         };
         let measured = table::number(goal.measured, 2);
-        vec![
-            goal.figure,
-            goal.bound.to_string(),
-            measured,
-            verdict.to_owned(),
-        ]
+        vec![goal.figure, goal.bound.to_string(), measured, verdict.to_owned()]
     };
     Table {
         title: "Goals",

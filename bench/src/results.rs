@@ -18,14 +18,8 @@ pub enum Metric {
 }
 
 impl Metric {
-    const ALL: &[Self] = &[
-        Self::NanosPerRecord,
-        Self::P50,
-        Self::P99,
-        Self::P999,
-        Self::PeakMib,
-        Self::FileBytes,
-    ];
+    const ALL: &[Self] =
+        &[Self::NanosPerRecord, Self::P50, Self::P99, Self::P999, Self::PeakMib, Self::FileBytes];
 
     pub fn label(self) -> &'static str {
         match self {

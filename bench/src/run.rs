@@ -22,10 +22,7 @@ pub struct Run {
 impl Run {
     /// Rounds `records` up, so that the threads get equal shares.
     pub fn new(case: Case, records: usize) -> Self {
-        Self {
-            case,
-            records_per_thread: records.div_ceil(case.threads),
-        }
+        Self { case, records_per_thread: records.div_ceil(case.threads) }
     }
 
     pub fn records(self) -> usize {
@@ -34,11 +31,7 @@ impl Run {
 
     /// Installs the contender as this process's logger, so it can be called only once.
     pub fn measure(self, file: &Path) -> Result<Measurement> {
-        let Case {
-            contender,
-            workload,
-            ..
-        } = self.case;
+        let Case { contender, workload, .. } = self.case;
         if !contender.can_run(workload) {
             return Err(format!("{} has no levels per module", contender.name).into());
         }
@@ -73,11 +66,7 @@ impl Run {
         let threads = self.case.threads;
         let ready = Barrier::new(threads);
         let work = |thread| {
-            let share = Share {
-                thread,
-                threads,
-                records: self.records_per_thread,
-            };
+            let share = Share { thread, threads, records: self.records_per_thread };
             ready.wait();
             (Instant::now(), (self.case.workload.log)(share))
         };

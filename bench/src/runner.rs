@@ -61,18 +61,11 @@ fn spawn_and_check(run: Run) -> Result<Measurement> {
     // Deleted on return, before the kernel's writeback of the file can disturb the next run.
     let folder = tempfile::tempdir()?;
     let file = folder.path().join(FILE_NAME);
-    let output = Command::new(std::env::current_exe()?)
-        .args(options::once_args(run))
-        .arg(&file)
-        .output()?;
+    let output =
+        Command::new(std::env::current_exe()?).args(options::once_args(run)).arg(&file).output()?;
     if !output.status.success() {
         let said = String::from_utf8_lossy(&output.stderr);
-        return Err(format!(
-            "the child ended with {}\n{}",
-            output.status,
-            said.trim_end()
-        )
-        .into());
+        return Err(format!("the child ended with {}\n{}", output.status, said.trim_end()).into());
     }
     let measurement: Measurement = String::from_utf8(output.stdout)?.parse()?;
 

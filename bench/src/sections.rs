@@ -85,19 +85,12 @@ impl Named for Section {
 
 impl Section {
     pub fn case(&self, contender: &'static Contender, threads: usize) -> Case {
-        Case {
-            contender,
-            workload: self.workload,
-            threads,
-        }
+        Case { contender, workload: self.workload, threads }
     }
 
     /// The cases that the table needs, with those that it compares next to each other.
     pub fn cases(&self, contenders: &[&'static Contender]) -> Vec<Case> {
-        let cases_at = |&threads| {
-            self.entrants(contenders)
-                .map(move |c| self.case(c, threads))
-        };
+        let cases_at = |&threads| self.entrants(contenders).map(move |c| self.case(c, threads));
         self.threads.iter().flat_map(cases_at).collect()
     }
 

@@ -10,10 +10,7 @@ pub struct Spec {
     pub modules: &'static [(&'static str, LevelFilter)],
 }
 
-pub static INFO: Spec = Spec {
-    default: Info,
-    modules: &[],
-};
+pub static INFO: Spec = Spec { default: Info, modules: &[] };
 
 /// A service with its noisy dependencies turned down and one of its own modules turned up.
 pub static SERVICE: Spec = Spec {

@@ -14,9 +14,7 @@ impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = |column: usize| {
             let cells = self.rows.iter().chain([&self.header]);
-            cells
-                .map(|row| row[column].chars().count())
-                .fold(3, Ord::max)
+            cells.map(|row| row[column].chars().count()).fold(3, Ord::max)
         };
         let widths: Vec<usize> = (0..self.header.len()).map(width).collect();
         let rule = widths
@@ -25,10 +23,7 @@ impl fmt::Display for Table {
             .map(|(column, &width)| "-".repeat(width - 1) + if column == 0 { "-" } else { ":" });
 
         writeln!(f, "## {}\n\n{}\n", self.title, self.caption)?;
-        for row in [&self.header, &rule.collect()]
-            .into_iter()
-            .chain(&self.rows)
-        {
+        for row in [&self.header, &rule.collect()].into_iter().chain(&self.rows) {
             for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
                 match column {
                     0 => write!(f, "| {cell:<width$} ")?,

@@ -3,11 +3,8 @@ use env_logger::{Builder, Target, WriteStyle};
 use super::{Contender, Filter, Finish, Setup, finish_by_flushing};
 use crate::Result;
 
-pub static ENV_LOGGER: Contender = Contender {
-    name: "env_logger",
-    filter: Filter::PerModule,
-    start,
-};
+pub static ENV_LOGGER: Contender =
+    Contender { name: "env_logger", filter: Filter::PerModule, start };
 
 fn start(setup: &Setup<'_>) -> Result<Finish> {
     Builder::new()

@@ -12,11 +12,7 @@ use log::{Log, Metadata, Record};
 use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_by_flushing};
 use crate::{Result, line};
 
-pub static FLOOR: Contender = Contender {
-    name: "floor",
-    filter: Filter::Global,
-    start,
-};
+pub static FLOOR: Contender = Contender { name: "floor", filter: Filter::Global, start };
 
 /// Room for the line that crosses the limit, so that the buffer never grows.
 const SLACK_BYTES: usize = 1024;
@@ -46,13 +42,7 @@ impl Log for Floor {
         BUFFER.with_borrow_mut(|buffer| {
             let out = &mut buffer.0;
             line::push_timestamp(out, SystemTime::now());
-            line::push_body(
-                out,
-                record.level(),
-                record.file(),
-                record.line(),
-                *record.args(),
-            );
+            line::push_body(out, record.level(), record.file(), record.line(), *record.args());
             out.push('\n');
             if out.len() >= BUFFER_BYTES {
                 buffer.write_out();
@@ -69,11 +59,8 @@ struct Buffer(String);
 
 impl Buffer {
     fn write_out(&mut self) {
-        let mut file = FILE
-            .get()
-            .expect("the file is opened before the logger is set");
-        file.write_all(self.0.as_bytes())
-            .expect("the floor could not write its file");
+        let mut file = FILE.get().expect("the file is opened before the logger is set");
+        file.write_all(self.0.as_bytes()).expect("the floor could not write its file");
         self.0.clear();
     }
 }

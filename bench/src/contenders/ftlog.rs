@@ -6,11 +6,7 @@ use log::Record;
 use super::{Contender, Filter, Finish, Setup, finish_by_dropping};
 use crate::{Result, line};
 
-pub static FTLOG: Contender = Contender {
-    name: "ftlog",
-    filter: Filter::PerModule,
-    start,
-};
+pub static FTLOG: Contender = Contender { name: "ftlog", filter: Filter::PerModule, start };
 
 const QUEUE_RECORDS: usize = 8192;
 const BLOCK_WHEN_FULL: bool = true;
@@ -37,13 +33,7 @@ struct Format;
 impl FtLogFormat for Format {
     fn msg(&self, record: &Record<'_>) -> Box<dyn Send + Sync + Display> {
         let mut out = String::with_capacity(line::USUAL_BYTES);
-        line::push_body(
-            &mut out,
-            record.level(),
-            record.file(),
-            record.line(),
-            *record.args(),
-        );
+        line::push_body(&mut out, record.level(), record.file(), record.line(), *record.args());
         Box::new(out)
     }
 }

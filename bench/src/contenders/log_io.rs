@@ -6,19 +6,11 @@ use log_io::sink::FileSink;
 use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_by_flushing};
 use crate::Result;
 
-pub static LOG_IO: Contender = Contender {
-    name: "log-io",
-    filter: Filter::PerModule,
-    start,
-};
+pub static LOG_IO: Contender = Contender { name: "log-io", filter: Filter::PerModule, start };
 
 fn start(setup: &Setup<'_>) -> Result<Finish> {
-    let format = HumanFormat::new()
-        .show_target(false)
-        .show_source_location(true);
-    let sink = FileSink::builder(setup.file, format)
-        .buffer_capacity(BUFFER_BYTES)
-        .open()?;
+    let format = HumanFormat::new().show_target(false).show_source_location(true);
+    let sink = FileSink::builder(setup.file, format).buffer_capacity(BUFFER_BYTES).open()?;
     let logger = Logger::builder()
         .filter_directive(&setup.spec.to_string())
         .no_context()

@@ -4,11 +4,8 @@ use std::ffi::OsStr;
 use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_with};
 use crate::{Result, line};
 
-pub static DEFAULTS: Contender = Contender {
-    name: "logspool",
-    filter: Filter::PerModule,
-    start: |setup| start(setup, None),
-};
+pub static DEFAULTS: Contender =
+    Contender { name: "logspool", filter: Filter::PerModule, start: |setup| start(setup, None) };
 
 pub static LARGE_BUFFER: Contender = Contender {
     name: "logspool-64k",

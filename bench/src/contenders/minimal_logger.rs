@@ -16,10 +16,7 @@ pub static LARGE_BUFFER: Contender = Contender {
 };
 
 fn start(setup: &Setup<'_>, config: MinimalLoggerConfig) -> Result<Finish> {
-    let mut config = config
-        .file(setup.file)
-        .format(line::TEMPLATE)
-        .level(setup.spec.default);
+    let mut config = config.file(setup.file).format(line::TEMPLATE).level(setup.spec.default);
     for &(module, level) in setup.spec.modules {
         config = config.filter(module, level);
     }

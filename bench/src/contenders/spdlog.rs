@@ -8,17 +8,11 @@ use spdlog::{LevelFilter, Logger, ThreadPool};
 use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_by_flushing};
 use crate::Result;
 
-pub static SYNC: Contender = Contender {
-    name: "spdlog-rs",
-    filter: Filter::PerModule,
-    start: start_sync,
-};
+pub static SYNC: Contender =
+    Contender { name: "spdlog-rs", filter: Filter::PerModule, start: start_sync };
 
-pub static ASYNC: Contender = Contender {
-    name: "spdlog-rs-async",
-    filter: Filter::PerModule,
-    start: start_async,
-};
+pub static ASYNC: Contender =
+    Contender { name: "spdlog-rs-async", filter: Filter::PerModule, start: start_async };
 
 const QUEUE_RECORDS: NonZeroUsize = NonZeroUsize::new(65_536).unwrap();
 
@@ -54,10 +48,7 @@ fn file_sink(setup: &Setup<'_>) -> Result<Arc<FileSink>> {
 }
 
 fn install(setup: &Setup<'_>, sink: Arc<dyn Sink>) -> Result<()> {
-    let logger = Logger::builder()
-        .sink(sink)
-        .level_filter(LevelFilter::All)
-        .build_arc()?;
+    let logger = Logger::builder().sink(sink).level_filter(LevelFilter::All).build_arc()?;
     spdlog::init_log_crate_proxy()?;
     let proxy = spdlog::log_crate_proxy();
     proxy.set_logger(Some(logger));

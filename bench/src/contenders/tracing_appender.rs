@@ -5,16 +5,11 @@ use tracing_subscriber::prelude::*;
 use super::{Contender, Filter, Finish, Setup, finish_by_dropping};
 use crate::Result;
 
-pub static TRACING_APPENDER: Contender = Contender {
-    name: "tracing-appender",
-    filter: Filter::PerModule,
-    start,
-};
+pub static TRACING_APPENDER: Contender =
+    Contender { name: "tracing-appender", filter: Filter::PerModule, start };
 
 fn start(setup: &Setup<'_>) -> Result<Finish> {
-    let (writer, guard) = NonBlockingBuilder::default()
-        .lossy(false)
-        .finish(setup.open_buffered()?);
+    let (writer, guard) = NonBlockingBuilder::default().lossy(false).finish(setup.open_buffered()?);
     let format = tracing_subscriber::fmt::layer()
         .with_writer(writer)
         .with_ansi(false)
