@@ -1,0 +1,123 @@
+//! The wall clock, read about once a millisecond and extended by the cycle counter in between.
+//!
+//! A record needs a stamp anyway, so where stamps are cycles its time comes almost free. Each
+//! thread measures the counter's rate against the wall clock, and relies on it only while two
+//! measurements in a row agree. A step, a slew or a faked clock thus shows within one span.
+
+use super::{Moment, NANOS_PER_SECOND, Time};
+use crate::os::ticks;
+use std::cell::Cell;
+use std::time::SystemTime;
+
+/// How many cycles a reading is extended for: about a millisecond.
+const SPAN: u64 = 1 << 21;
+/// A reading that took more cycles than this was interrupted, and is no base for others.
+const MAX_READ: u64 = 1 << 10;
+/// Rates agree if they differ by at most one part in this many: 0.25 µs over a span.
+const AGREEMENT: u64 = 4096;
+
+#[derive(Clone, Copy)]
+struct Anchor {
+    cycle: u64,
+    time: Time,
+    /// Nanoseconds per cycle, times 2^32.
+    rate: u64,
+    /// How many cycles past `cycle` the rate may be applied to.
+    reach: u64,
+}
+
+thread_local! {
+    static ANCHOR: Cell<Anchor> = const { Cell::new(Anchor::NONE) };
+}
+
+impl Anchor {
+    const NONE: Self =
+        Self { cycle: 0, time: Time { second: 0, nanos: 0 }, rate: u64::MAX, reach: 0 };
+
+    #[inline]
+    fn extend(self, cycle: u64) -> Option<Time> {
+        let elapsed = cycle.wrapping_sub(self.cycle);
+        if elapsed >= self.reach {
+            return None;
+        }
+        let nanos = u64::from(self.time.nanos) + ((elapsed * self.rate) >> 32);
+        // The turn of a second decides dates and rotation, so it is always really read.
+        (nanos < u64::from(NANOS_PER_SECOND))
+            .then_some(Time { second: self.time.second, nanos: nanos as u32 })
+    }
+
+    /// The anchor to use once the wall clock has read `time` at `cycle`.
+    fn after(self, cycle: u64, time: Time) -> Self {
+        let cycles = cycle.wrapping_sub(self.cycle);
+        if cycles < SPAN {
+            return self;
+        }
+        let nanos = i128::from(time.second - self.time.second) * i128::from(NANOS_PER_SECOND)
+            + (i128::from(time.nanos) - i128::from(self.time.nanos));
+        let rate = u64::try_from((nanos << 32) / i128::from(cycles)).unwrap_or(u64::MAX);
+        let steady = rate < u64::MAX / SPAN && rate.abs_diff(self.rate) <= rate / AGREEMENT;
+        Self { cycle, time, rate, reach: if steady { SPAN } else { 0 } }
+    }
+}
+
+/// The present.
+#[inline]
+pub(crate) fn now() -> Moment {
+    let stamp = ticks::stamp();
+    let extended = ANCHOR.try_with(|anchor| anchor.get().extend(stamp));
+    Moment { stamp, time: extended.ok().flatten().unwrap_or_else(|| read(stamp)) }
+}
+
+#[inline(never)]
+fn read(stamp: u64) -> Time {
+    let time = SystemTime::now().into();
+    if ticks::are_cycles() {
+        let _ = ANCHOR.try_with(|anchor| {
+            let took = ticks::stamp().wrapping_sub(stamp);
+            if took <= MAX_READ {
+                anchor.set(anchor.get().after(stamp + took / 2, time));
+            }
+        });
+    }
+    time
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The anchor after one reading per span of a 2 GHz counter, each off by the given nanoseconds.
+    fn anchor_after(steps: &[i64]) -> Anchor {
+        (1..).zip(steps).fold(Anchor::NONE, |anchor, (n, step)| {
+            let nanos = (n * SPAN / 2) as i64 + step;
+            anchor.after(n * SPAN, Time { second: 1_000, nanos: nanos as u32 })
+        })
+    }
+
+    #[test]
+    fn a_steady_clock_is_extended_for_one_span() {
+        let anchor = anchor_after(&[0, 0, 0]);
+        let expected = Time { second: 1_000, nanos: (3 * SPAN / 2) as u32 + 500 };
+        assert_eq!(anchor.extend(3 * SPAN + 1_000), Some(expected));
+        assert_eq!(anchor.extend(4 * SPAN), None);
+        assert_eq!(anchor.extend(3 * SPAN - 1), None);
+    }
+
+    #[test]
+    fn a_stepped_clock_is_not_extended() {
+        for step in [5_000, -5_000, -3_000_000] {
+            assert_eq!(anchor_after(&[0, 0, 0, step]).extend(4 * SPAN + 1), None);
+        }
+    }
+
+    #[test]
+    fn times_follow_the_system_clock() {
+        let nanos = |time: Time| i128::from(time.second) * 1_000_000_000 + i128::from(time.nanos);
+        for _ in 0..200_000 {
+            let before = nanos(SystemTime::now().into());
+            let ours = nanos(now().time);
+            let after = nanos(SystemTime::now().into());
+            assert!((before - 2_000..=after + 2_000).contains(&ours), "{before} {ours} {after}");
+        }
+    }
+}

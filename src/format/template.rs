@@ -1,0 +1,107 @@
+//! Reading templates such as `{timestamp} [{level:<5}] {args}`.
+
+use super::layout::{Align, Field, Padding, Part};
+use super::timestamp::Style;
+use crate::notice::quoted;
+
+pub(crate) const DEFAULT_TEMPLATE: &str =
+    "{timestamp} [{level:<5}] T[{thread_name}] [{file}:{line}] {args}";
+
+const MAX_TEMPLATE: usize = 16 << 10;
+const MAX_WIDTH: usize = 1024;
+
+const FIELDS: [(&str, Field); 9] = [
+    ("timestamp", Field::Timestamp(Style::Rfc3339)),
+    ("level", Field::Level),
+    ("thread_name", Field::ThreadName),
+    ("target", Field::Target),
+    ("module_path", Field::ModulePath),
+    ("file", Field::File),
+    ("line", Field::Line),
+    ("args", Field::Message),
+    ("message", Field::Message),
+];
+
+/// The first thing wrong with a template, and what stands in for it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Flaw {
+    pub(crate) cause: String,
+    pub(crate) remedy: &'static str,
+}
+
+/// The parts of `text`. A flawed template still gives usable ones.
+pub(super) fn parse(text: &str) -> (Vec<Part>, Option<Flaw>) {
+    if text.len() > MAX_TEMPLATE {
+        let cause =
+            format!("the template has {} bytes, and the limit is {MAX_TEMPLATE}", text.len());
+        return (
+            parse(DEFAULT_TEMPLATE).0,
+            Some(Flaw { cause, remedy: "using the default template" }),
+        );
+    }
+    let (mut parts, mut first_flaw, mut rest) = (Vec::new(), None, text);
+    while let Some(brace) = rest.find(['{', '}']) {
+        parts.push(Part::Text(rest[..brace].to_owned()));
+        rest = &rest[brace..];
+        let used = if rest.starts_with("{{") || rest.starts_with("}}") {
+            parts.push(Part::Text(rest[..1].to_owned()));
+            2
+        } else if rest.starts_with('}') {
+            parts.push(Part::Text("}".to_owned()));
+            1
+        } else {
+            // A field that is still open at the end counts as closed.
+            let written = rest.find('}').map_or(rest, |close| &rest[..=close]);
+            let (part, flaw) = parse_field(written);
+            parts.push(part);
+            first_flaw = first_flaw.or(flaw);
+            written.len()
+        };
+        rest = &rest[used..];
+    }
+    parts.push(Part::Text(rest.to_owned()));
+    (parts, first_flaw)
+}
+
+fn parse_field(written: &str) -> (Part, Option<Flaw>) {
+    let inside = written[1..].trim_end_matches('}');
+    let (name, padding) = inside.split_once(':').unwrap_or((inside, ""));
+    let Some(&(_, field)) = FIELDS.iter().find(|(known, _)| *known == name.trim()) else {
+        let known = FIELDS.map(|(name, _)| name).join(", ");
+        let cause = format!(
+            "{} is not a field (the fields are {known}; write {{{{ for a brace)",
+            quoted(written)
+        );
+        return (
+            Part::Text(written.to_owned()),
+            Some(Flaw { cause, remedy: "printing it as written" }),
+        );
+    };
+    if padding.is_empty() {
+        return (Part::Field(field, None), None);
+    }
+    let padding = parse_padding(padding);
+    let flaw = padding.is_none().then(|| Flaw {
+        cause: format!(
+            "{} needs a width of at most {MAX_WIDTH}, such as :<5, :>8 or :*^10",
+            quoted(written)
+        ),
+        remedy: "printing the field without padding",
+    });
+    (Part::Field(field, padding), flaw)
+}
+
+/// `[[fill]align]width`
+fn parse_padding(text: &str) -> Option<Padding> {
+    let width_at = text.trim_end_matches(|c: char| c.is_ascii_digit()).len();
+    let width = text[width_at..].parse().ok().filter(|&width| width <= MAX_WIDTH)?;
+    let mut before = text[..width_at].chars().rev();
+    let align = match before.next() {
+        None | Some('<') => Align::Left,
+        Some('^') => Align::Centre,
+        Some('>') => Align::Right,
+        Some(_) => return None,
+    };
+    let fill = before.next().unwrap_or(' ');
+    before.next().is_none().then_some(Padding { fill, align, width })
+}

@@ -1,0 +1,74 @@
+use super::*;
+use crate::testing::seeded;
+use proptest::prelude::*;
+
+fn render(template: &str, message: &str) -> (String, Option<Flaw>) {
+    let (format, flaw) = Format::from_template(template);
+    let mut line = Line::new();
+    format.render(
+        &mut line,
+        Time { second: 1_773_476_813, nanos: 9_793_999 },
+        Zone::Utc,
+        &Record::builder()
+            .level(log::Level::Info)
+            .target("db")
+            .module_path(Some("app::db"))
+            .file(Some("src/db.rs"))
+            .line(Some(42))
+            .args(format_args!("{message}"))
+            .build(),
+    );
+    (String::from_utf8(line.bytes().to_vec()).unwrap(), flaw)
+}
+
+#[test]
+fn templates_give_the_documented_lines() {
+    for (template, expected) in [
+        ("{timestamp} [{level:<5}] {args}", "2026-03-14T08:26:53.009793Z [INFO ] né\n"),
+        ("{target} {module_path} {file}:{line} {message}", "db app::db src/db.rs:42 né\n"),
+        (
+            "{args:>4}|{args:é^5}|{line:0>5}|{level:6}|{file:<2}",
+            "  né|énééé|00042|INFO  |src/db.rs\n",
+        ),
+        ("{{{level}}} } \\n", "{INFO} } \\n\n"),
+        (
+            "a text that is longer than one block {level",
+            "a text that is longer than one block INFO\n",
+        ),
+        ("{args}\n", "né\n"),
+        ("", "\n"),
+    ] {
+        assert_eq!(render(template, "né"), (expected.to_owned(), None), "{template}");
+    }
+}
+
+#[test]
+fn a_flawed_template_still_prints_and_names_the_flaw() {
+    for (template, expected, cause) in [
+        ("{lvl} {args}", "{lvl} hi\n", "thread_name, target"),
+        ("{} {args}", "{} hi\n", "is not a field"),
+        ("{args:wide}", "hi\n", "needs a width"),
+        ("{args:>99999999999999999999999}", "hi\n", "at most 1024"),
+    ] {
+        let (line, flaw) = render(template, "hi");
+        assert_eq!(line, expected);
+        assert!(flaw.unwrap().cause.contains(cause), "{template}");
+    }
+    assert!(render(&"x".repeat(20_000), "hi").1.unwrap().cause.contains("limit is 16384"));
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn any_template_gives_a_line(template in "([{}:<>^é0-9 ]|args|level|line){0,12}") {
+        prop_assert!(render(&template, "hi").0.ends_with('\n'));
+    }
+
+    #[test]
+    fn padding_matches_the_standard_library(message in "\\PC{0,12}", width in 0..16usize) {
+        let template = format!("{{args:<{width}}}|{{args:·^{width}}}|{{args:>{width}}}|");
+        let expected = format!("{message:<width$}|{message:·^width$}|{message:>width$}|\n");
+        prop_assert_eq!(render(&template, &message).0, expected);
+    }
+}

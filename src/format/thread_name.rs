@@ -1,0 +1,41 @@
+//! The current thread's name, kept where it can still be read while the thread is torn down.
+
+use std::cell::OnceCell;
+
+const INLINE: usize = 64;
+
+enum Name {
+    None,
+    Short { bytes: [u8; INLINE], len: usize },
+    Long,
+}
+
+thread_local! {
+    static NAME: OnceCell<Name> = const { OnceCell::new() };
+}
+
+#[cold]
+fn look_up() -> Name {
+    match std::thread::current().name() {
+        None => Name::None,
+        Some(name) if name.len() > INLINE => Name::Long,
+        Some(name) => {
+            let mut bytes = [0; INLINE];
+            bytes[..name.len()].copy_from_slice(name.as_bytes());
+            Name::Short { bytes, len: name.len() }
+        }
+    }
+}
+
+/// Calls `work` once, with the name as UTF-8 if the thread has one.
+#[inline]
+pub(super) fn with(mut work: impl FnMut(Option<&[u8]>)) {
+    let found = NAME.try_with(|name| match name.get_or_init(look_up) {
+        Name::None => work(None),
+        Name::Short { bytes, len } => work(Some(&bytes[..*len])),
+        Name::Long => work(std::thread::current().name().map(str::as_bytes)),
+    });
+    if found.is_err() {
+        work(None);
+    }
+}

@@ -1,0 +1,118 @@
+//! Keeping `fork` from copying a held lock into the child.
+//!
+//! A child has only the thread that forked, so a lock that another thread held would stay locked
+//! for good. Every lock of this crate is therefore held under a [`Shield`], and `fork` waits until
+//! no thread has one. The child then finds all state unlocked and consistent, and learns from
+//! [`generation`] that the lanes and threads it inherited are its parent's.
+
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::time::Duration;
+
+/// The number of shielded threads, and [`FORKING`].
+static GATE: AtomicUsize = AtomicUsize::new(0);
+const FORKING: usize = 1 << (usize::BITS - 1);
+static GENERATION: AtomicU64 = AtomicU64::new(0);
+
+thread_local! {
+    static DEPTH: Cell<u32> = const { Cell::new(0) };
+}
+
+/// How many forks lie between the start of the program and this process.
+#[inline]
+pub(crate) fn generation() -> u64 {
+    // Relaxed: written only in a child that has no second thread yet.
+    GENERATION.load(Ordering::Relaxed)
+}
+
+/// Whether this thread is inside the logger's locks, as when a signal handler interrupted it there.
+pub(crate) fn is_shielded() -> bool {
+    DEPTH.try_with(Cell::get).is_ok_and(|depth| depth > 0)
+}
+
+/// Holds off `fork` while it lives. Shields nest.
+pub(crate) struct Shield(PhantomData<*const ()>);
+
+impl Shield {
+    pub(crate) fn new() -> Self {
+        if DEPTH.try_with(|depth| depth.replace(depth.get() + 1)) == Ok(0) {
+            // Acquire: nothing that the shield covers may move ahead of it.
+            while GATE.fetch_add(1, Ordering::Acquire) & FORKING != 0 {
+                // Relaxed, twice: nothing was touched, and the increment above decides.
+                GATE.fetch_sub(1, Ordering::Relaxed);
+                wait_while(|| GATE.load(Ordering::Relaxed) & FORKING != 0);
+            }
+        }
+        Self(PhantomData)
+    }
+}
+
+impl Drop for Shield {
+    fn drop(&mut self) {
+        if DEPTH.try_with(|depth| depth.replace(depth.get().saturating_sub(1))) == Ok(1) {
+            // Release: the forking thread must see everything done under the shield.
+            GATE.fetch_sub(1, Ordering::Release);
+        }
+    }
+}
+
+fn wait_while(blocked: impl Fn() -> bool) {
+    while blocked() {
+        std::thread::sleep(Duration::from_micros(50));
+    }
+}
+
+#[cfg(unix)]
+pub(crate) use handlers::before_each;
+
+/// There is no `fork` here.
+#[cfg(not(unix))]
+pub(crate) fn before_each(_hook: fn()) {}
+
+#[cfg(unix)]
+mod handlers {
+    use super::{DEPTH, FORKING, GATE, GENERATION, is_shielded, wait_while};
+    use std::sync::OnceLock;
+    use std::sync::atomic::Ordering;
+
+    static HOOK: OnceLock<fn()> = OnceLock::new();
+
+    /// Makes `fork` respect shields, and run `hook` first. Only the first call counts.
+    pub(crate) fn before_each(hook: fn()) {
+        if HOOK.set(hook).is_ok() {
+            // SAFETY: the three handlers are plain functions that do not unwind.
+            unsafe { libc::pthread_atfork(Some(prepare), Some(in_parent), Some(in_child)) };
+        }
+    }
+
+    extern "C" fn prepare() {
+        // A thread that forks from inside a lock cannot wait for those who wait for that lock.
+        let interrupted = is_shielded();
+        if let (false, Some(hook)) = (interrupted, HOOK.get()) {
+            let _ = std::panic::catch_unwind(hook);
+        }
+        // Acquire, twice: pairs with the Release of each dropped shield.
+        wait_while(|| GATE.fetch_or(FORKING, Ordering::Acquire) & FORKING != 0);
+        wait_while(|| !interrupted && GATE.load(Ordering::Acquire) != FORKING);
+        // Other libraries' fork handlers run on this thread, and may log.
+        let _ = DEPTH.try_with(|depth| depth.set(depth.get() + 1));
+    }
+
+    fn leave() {
+        let _ = DEPTH.try_with(|depth| depth.set(depth.get().saturating_sub(1)));
+    }
+
+    extern "C" fn in_parent() {
+        leave();
+        // Release: pairs with the Acquire of the next shield.
+        GATE.fetch_and(!FORKING, Ordering::Release);
+    }
+
+    extern "C" fn in_child() {
+        leave();
+        // Relaxed, twice: this is the only thread.
+        GENERATION.fetch_add(1, Ordering::Relaxed);
+        GATE.store(usize::from(is_shielded()), Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,52 @@
+//! The crate's mutex: it ignores poisoning, and `fork` never copies it locked.
+
+use super::fork::Shield;
+use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
+
+/// A mutex under which no user code may run.
+#[derive(Debug, Default)]
+pub(crate) struct Lock<T>(Mutex<T>);
+
+/// A held [`Lock`].
+pub(crate) struct Locked<'a, T> {
+    // Fields drop in order: the mutex is free before the shield falls.
+    guard: MutexGuard<'a, T>,
+    _shield: Shield,
+}
+
+impl<T> Lock<T> {
+    pub(crate) const fn new(value: T) -> Self {
+        Self(Mutex::new(value))
+    }
+
+    pub(crate) fn lock(&self) -> Locked<'_, T> {
+        let _shield = Shield::new();
+        let guard = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        Locked { guard, _shield }
+    }
+
+    pub(crate) fn try_lock(&self) -> Option<Locked<'_, T>> {
+        let _shield = Shield::new();
+        let guard = match self.0.try_lock() {
+            Ok(guard) => guard,
+            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => return None,
+        };
+        Some(Locked { guard, _shield })
+    }
+}
+
+impl<T> Deref for Locked<'_, T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.guard
+    }
+}
+
+impl<T> DerefMut for Locked<'_, T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.guard
+    }
+}

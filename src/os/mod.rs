@@ -1,0 +1,15 @@
+//! What differs between operating systems, behind safe functions.
+#![allow(unsafe_code)]
+
+pub(crate) mod exit;
+pub(crate) mod file;
+pub(crate) mod fork;
+mod lock;
+pub(crate) mod signal;
+mod stream;
+pub(crate) mod thread;
+pub(crate) mod ticks;
+pub(crate) mod zone;
+
+pub(crate) use lock::{Lock, Locked};
+pub(crate) use stream::Stream;

@@ -1,0 +1,49 @@
+//! Starting background threads.
+
+use std::io;
+use std::thread::{Builder, JoinHandle};
+
+/// Starts a thread that never receives a signal meant for the program.
+pub(crate) fn spawn(
+    name: &str,
+    work: impl FnOnce() + Send + 'static,
+) -> io::Result<JoinHandle<()>> {
+    // A thread inherits its creator's mask, which leaves no moment in which it could take one.
+    #[cfg(unix)]
+    let _blocked = BlockedSignals::new();
+    Builder::new().name(name.to_owned()).spawn(work)
+}
+
+#[cfg(unix)]
+struct BlockedSignals(libc::sigset_t);
+
+#[cfg(unix)]
+impl BlockedSignals {
+    fn new() -> Self {
+        // SAFETY: a `sigset_t` is plain data, and each call gets valid pointers to one.
+        unsafe {
+            let (mut blocked, mut earlier) = (std::mem::zeroed(), std::mem::zeroed());
+            libc::sigfillset(&mut blocked);
+            for fault in [
+                libc::SIGSEGV,
+                libc::SIGBUS,
+                libc::SIGILL,
+                libc::SIGFPE,
+                libc::SIGTRAP,
+                libc::SIGSYS,
+            ] {
+                libc::sigdelset(&mut blocked, fault);
+            }
+            libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, &mut earlier);
+            Self(earlier)
+        }
+    }
+}
+
+#[cfg(unix)]
+impl Drop for BlockedSignals {
+    fn drop(&mut self) {
+        // SAFETY: the set is the one that `pthread_sigmask` filled in.
+        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.0, std::ptr::null_mut()) };
+    }
+}

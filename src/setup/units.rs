@@ -1,0 +1,85 @@
+//! Amounts as people write them.
+
+/// Bytes, from `4096`, `64KiB`, `100 MB` or `1.5g`. `KB`, `MB`, `GB` and `TB` are powers of 1000;
+/// `KiB` and `K`, and their like, are powers of 1024.
+pub(super) fn parse_size(text: &str) -> Option<u64> {
+    let (number, unit) = split_unit(text);
+    let (prefix, rest) = unit.split_at_checked(unit.len().min(1))?;
+    let factor = match ("kmgt".find(prefix), rest) {
+        _ if matches!(unit.as_str(), "" | "b") => 1,
+        (Some(power), "b") => 1000u64.pow(power as u32 + 1),
+        (Some(power), "" | "i" | "ib") => 1024u64.pow(power as u32 + 1),
+        _ => return None,
+    };
+    scale(number, factor)
+}
+
+/// Milliseconds, from `250`, `250ms` or `2s`.
+pub(super) fn parse_millis(text: &str) -> Option<u64> {
+    let (number, unit) = split_unit(text);
+    match unit.as_str() {
+        "" | "ms" => scale(number, 1),
+        "s" => scale(number, 1000),
+        _ => None,
+    }
+}
+
+/// The number, and its unit in lower case.
+fn split_unit(text: &str) -> (&str, String) {
+    let text = text.trim().trim_start_matches('+');
+    let (number, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    (number, unit.trim().to_ascii_lowercase())
+}
+
+/// A fraction needs a unit to divide: `1.000` bytes may well mean a thousand.
+fn scale(number: &str, factor: u64) -> Option<u64> {
+    match number.parse::<u64>() {
+        Ok(whole) => whole.checked_mul(factor),
+        Err(_) if factor == 1 => None,
+        Err(_) => Some(number.parse::<f64>().ok()? * factor as f64)
+            .filter(|&n| n < u64::MAX as f64)
+            .map(|n| n as u64),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_read_as_people_write_them() {
+        for (text, bytes) in [
+            ("0", 0),
+            (" 4096\r", 4096),
+            ("64KiB", 65_536),
+            ("64 k", 65_536),
+            ("100MB", 100_000_000),
+            ("1.5GiB", 3 << 29),
+            ("7b", 7),
+        ] {
+            assert_eq!(parse_size(text), Some(bytes), "{text}");
+        }
+        for text in [
+            "",
+            "KiB",
+            "4 kilos",
+            "-1",
+            "1.000",
+            "1,5MB",
+            "4é",
+            "99999999999999999999",
+            "99999999TiB",
+        ] {
+            assert_eq!(parse_size(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn intervals_may_carry_a_unit() {
+        assert_eq!(
+            ["250", "250 ms", "0.5s", "soon"].map(parse_millis),
+            [Some(250), Some(250), Some(500), None]
+        );
+    }
+}

@@ -1,0 +1,101 @@
+//! The open log file, and whether it is still where it was opened.
+
+use crate::os::file::{FileId, Status};
+use crate::sink::{Batch, Shortfall, Tail};
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+#[derive(Debug)]
+pub(super) struct LiveFile {
+    file: File,
+    pub(super) path: PathBuf,
+    /// `None` for a pipe or a device, which is never looked after.
+    id: Option<FileId>,
+    /// The length at the last look, plus what was really written since.
+    pub(super) len: u64,
+    tail: Tail,
+}
+
+/// What became of a file since it was opened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fate {
+    InPlace,
+    Renamed,
+    Deleted,
+}
+
+impl LiveFile {
+    /// Opens `path`, creating it and its folder as needed.
+    ///
+    /// Writes always append, so that they neither overwrite another process's lines nor leave a
+    /// hole when someone truncates the file.
+    pub(super) fn open(path: &Path) -> io::Result<Self> {
+        let open = || OpenOptions::new().create(true).append(true).open(path);
+        let file = match (open(), path.parent()) {
+            (Err(error), Some(folder)) if error.kind() == io::ErrorKind::NotFound => {
+                fs::create_dir_all(folder)?;
+                open()?
+            }
+            (outcome, _) => outcome?,
+        };
+        let mut live = Self { file, path: path.to_owned(), id: None, len: 0, tail: Tail::Whole };
+        if live.file.metadata()?.is_file() {
+            let status = Status::of(&live.file)?;
+            (live.id, live.len, live.tail) =
+                (Some(status.id), status.len, tail_of(path, status.len));
+        }
+        Ok(live)
+    }
+
+    pub(super) fn append(&mut self, batch: Batch<'_>) -> Result<(), Shortfall> {
+        let outcome = self.tail.append(&mut self.file, batch);
+        self.len +=
+            outcome.as_ref().map_or_else(|short| short.written, |()| batch.bytes.len()) as u64;
+        outcome
+    }
+
+    /// Looks at the file's name, and catches up with its length.
+    pub(super) fn inspect(&mut self) -> Fate {
+        let Some(id) = self.id else { return Fate::InPlace };
+        match Status::at(&self.path) {
+            Ok(status) if status.id == id => {
+                if status.len != self.len {
+                    (self.len, self.tail) = (status.len, tail_of(&self.path, status.len));
+                }
+                Fate::InPlace
+            }
+            // A process that gave up its privileges can still write to a file that it cannot see.
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Fate::InPlace,
+            _ if Status::of(&self.file).is_ok_and(|status| status.deleted) => Fate::Deleted,
+            _ => Fate::Renamed,
+        }
+    }
+
+    /// The file, unless its descriptor was closed behind our back, as daemons do after a fork.
+    pub(super) fn unless_closed(self) -> Option<Self> {
+        if Status::of(&self.file).is_ok_and(|status| self.id.is_none_or(|id| id == status.id)) {
+            return Some(self);
+        }
+        // The number may now be someone else's file.
+        std::mem::forget(self.file);
+        None
+    }
+}
+
+/// How a file of `len` bytes ends. An unreadable one is taken to end well.
+fn tail_of(path: &Path, len: u64) -> Tail {
+    let is_torn = || -> io::Result<bool> {
+        let (mut file, mut last) = (File::open(path)?, [0]);
+        file.seek(SeekFrom::Start(len - 1))?;
+        file.read_exact(&mut last)?;
+        if last == *b"\n" {
+            return Ok(false);
+        }
+        // Another process may be in the middle of a write, and about to end the line itself.
+        std::thread::sleep(Duration::from_millis(20));
+        Ok(file.metadata()?.len() == len)
+    };
+    if len > 0 && is_torn().unwrap_or(false) { Tail::Torn } else { Tail::Whole }
+}

@@ -1,0 +1,123 @@
+//! Where finished lines go. A sink takes batches of whole records, always under its spool's lock.
+
+pub(crate) mod file;
+mod stream;
+
+pub(crate) use stream::StreamSink;
+
+use crate::notice::Notice;
+use std::io::{self, Write};
+use std::ops::Range;
+
+/// Whole records, back to back.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Batch<'a> {
+    pub(crate) bytes: &'a [u8],
+    /// Where each record ends in `bytes`.
+    pub(crate) ends: &'a [usize],
+}
+
+/// What the next batch may hold. Its first record always fits.
+#[derive(Clone, Debug)]
+pub(crate) struct Room {
+    /// No further record is added once the batch is longer than this.
+    pub(crate) bytes: usize,
+    /// The Unix times that records may have.
+    pub(crate) seconds: Range<i64>,
+}
+
+impl Room {
+    pub(crate) const UNLIMITED: Self = Self { bytes: usize::MAX, seconds: i64::MIN..i64::MAX };
+}
+
+/// A write that failed after some of its bytes.
+#[derive(Debug)]
+pub(crate) struct Shortfall {
+    pub(crate) written: usize,
+    pub(crate) error: io::Error,
+}
+
+/// How closely a sink should look for what other programs did to its file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Vigilance {
+    /// Look if the last look was a while ago.
+    Routine,
+    /// Look now.
+    Now,
+    /// These records belong in the present file under any name; only a deleted file is replaced.
+    BeforeReopening,
+}
+
+/// What happened beside the writing, for the spool to count and report once it is unlocked.
+#[derive(Debug, Default)]
+pub(crate) struct Events {
+    pub(crate) notices: Vec<Notice>,
+}
+
+pub(crate) trait Sink: Send {
+    /// What notices call this sink.
+    fn name(&self) -> String;
+
+    /// Gets ready for a record logged at the Unix time `second`.
+    fn prepare(
+        &mut self,
+        _second: i64,
+        _vigilance: Vigilance,
+        _events: &mut Events,
+    ) -> io::Result<Room> {
+        Ok(Room::UNLIMITED)
+    }
+
+    /// Writes a batch that fits the room from the `prepare` just before.
+    fn write(&mut self, batch: Batch<'_>) -> Result<(), Shortfall>;
+
+    /// Whether stderr should get what this sink cannot take.
+    fn diverts(&self) -> bool {
+        false
+    }
+
+    /// Switches to whatever now has the sink's name. On failure the old file stays in use.
+    fn reopen(&mut self, _events: &mut Events) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// The process has forked, and this is the child.
+    fn forked(&mut self) {}
+}
+
+/// Whether a failed write left half a line behind.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Tail {
+    #[default]
+    Whole,
+    Torn,
+}
+
+impl Tail {
+    /// Writes all of `batch`, on a fresh line.
+    fn append(&mut self, to: &mut impl Write, batch: Batch<'_>) -> Result<(), Shortfall> {
+        if *self == Self::Torn {
+            write_counted(to, b"\n")?;
+            *self = Self::Whole;
+        }
+        write_counted(to, batch.bytes).inspect_err(|shortfall| {
+            if batch.bytes[..shortfall.written].last().is_some_and(|&last| last != b'\n') {
+                *self = Self::Torn;
+            }
+        })
+    }
+}
+
+/// Like `write_all`, but says how far it got.
+fn write_counted(to: &mut impl Write, bytes: &[u8]) -> Result<(), Shortfall> {
+    let mut written = 0;
+    while written < bytes.len() {
+        match to.write(&bytes[written..]) {
+            Ok(0) => return Err(Shortfall { written, error: io::ErrorKind::WriteZero.into() }),
+            Ok(more) => written += more,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(Shortfall { written, error }),
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,142 @@
+//! Which records are logged.
+
+mod matcher;
+mod parse;
+#[cfg(test)]
+mod tests;
+mod text_filter;
+
+pub(crate) use matcher::Matcher;
+pub(crate) use text_filter::TextFilter;
+
+use crate::Error;
+use log::{Level, LevelFilter};
+use std::collections::HashSet;
+use std::fmt;
+
+/// The level for the modules whose names start with a given text, or for all others.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ModuleFilter {
+    /// The start of the names; `None` for the default level.
+    pub module_name: Option<String>,
+    /// The deepest level that is logged.
+    pub level_filter: LevelFilter,
+}
+
+/// Says which records are logged, by module, level and text.
+///
+/// As a string, a spec is a comma-separated list, optionally followed by `/` and a regular
+/// expression that messages must match:
+///
+/// | Part | Meaning |
+/// |---|---|
+/// | `warn` | the default level: `off`, `error`, `warn`, `info`, `debug` or `trace`, in any case |
+/// | `app::db=debug` | the level for every target that starts with `app::db` |
+/// | `app::db` | the same as `app::db=trace` |
+///
+/// The longest matching name decides, and of two rules for one name the last. `my-crate` also
+/// matches `my_crate`. Without a default level, other targets are not logged.
+///
+/// ```
+/// use log::Level;
+/// use logspool::LogSpecification;
+///
+/// let spec = LogSpecification::parse("warn, app::db = debug")?;
+/// assert!(spec.enabled(Level::Debug, "app::db::pool"));
+/// assert!(!spec.enabled(Level::Info, "hyper"));
+/// # Ok::<(), logspool::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct LogSpecification {
+    /// The rules, longest name first.
+    pub module_filters: Vec<ModuleFilter>,
+    text_filter: Option<TextFilter>,
+}
+
+impl LogSpecification {
+    /// Of two filters for one name, the later is kept.
+    fn new(mut module_filters: Vec<ModuleFilter>, text_filter: Option<TextFilter>) -> Self {
+        let mut seen = HashSet::new();
+        module_filters.reverse();
+        module_filters.retain(|filter| seen.insert(filter.module_name.clone()));
+        module_filters.reverse();
+        module_filters
+            .sort_by_key(|filter| std::cmp::Reverse(filter.module_name.as_ref().map(String::len)));
+        Self { module_filters, text_filter }
+    }
+
+    /// Reads a spec from a string.
+    ///
+    /// # Errors
+    /// [`Error::Parse`], which names each bad part and holds a spec of the good ones. A spec may
+    /// have 1 MiB, and its regular expression 4 KiB that compile to at most 4 MiB.
+    pub fn parse<S: AsRef<str>>(spec: S) -> Result<Self, Error> {
+        parse::parse(spec.as_ref())
+    }
+
+    /// Whether a record of `level` from the target `writing_module` passes the module filters.
+    #[must_use]
+    pub fn enabled(&self, level: Level, writing_module: &str) -> bool {
+        let rules = self.module_filters.iter();
+        let best = rules
+            .filter_map(|rule| Some((matcher::fit(rule, writing_module)?, rule)))
+            .max_by_key(|(fit, _)| *fit);
+        best.is_some_and(|(_, rule)| level <= rule.level_filter)
+    }
+
+    /// The level set for exactly this name, or with `None` the default level.
+    #[must_use]
+    pub fn level_for_module(&self, module: Option<&str>) -> Option<LevelFilter> {
+        let rule = self.module_filters.iter().find(|rule| rule.module_name.as_deref() == module);
+        rule.map(|rule| rule.level_filter)
+    }
+
+    /// The deepest level of any rule.
+    pub(crate) fn max_level(&self) -> LevelFilter {
+        self.module_filters.iter().map(|rule| rule.level_filter).max().unwrap_or(LevelFilter::Off)
+    }
+
+    pub(crate) fn message_filter(&self) -> Option<&TextFilter> {
+        self.text_filter.as_ref()
+    }
+
+    /// This spec, with `level` as its default level if it has none.
+    pub(crate) fn or_default_level(mut self, level_filter: LevelFilter) -> Self {
+        if self.level_for_module(None).is_none() {
+            self.module_filters.push(ModuleFilter { module_name: None, level_filter });
+        }
+        self
+    }
+
+    /// A sentence for each module name that was probably meant as a level.
+    pub(crate) fn doubts(&self) -> impl Iterator<Item = String> {
+        let bare =
+            self.module_filters.iter().filter(|rule| rule.level_filter == LevelFilter::Trace);
+        bare.filter_map(|rule| parse::doubt(rule.module_name.as_deref()?))
+    }
+}
+
+impl From<LevelFilter> for LogSpecification {
+    fn from(level: LevelFilter) -> Self {
+        if level == LevelFilter::Off {
+            Self::default()
+        } else {
+            Self::default().or_default_level(level)
+        }
+    }
+}
+
+/// The default level, then the modules; without the regular expression.
+impl fmt::Display for LogSpecification {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let default = self.level_for_module(None).map(level_name);
+        let modules = self.module_filters.iter().filter_map(|rule| {
+            Some(format!("{} = {}", rule.module_name.as_ref()?, level_name(rule.level_filter)))
+        });
+        f.write_str(&default.into_iter().chain(modules).collect::<Vec<_>>().join(", "))
+    }
+}
+
+fn level_name(level: LevelFilter) -> String {
+    level.as_str().to_ascii_lowercase()
+}

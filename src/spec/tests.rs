@@ -1,0 +1,97 @@
+use super::*;
+use crate::testing::seeded;
+use proptest::prelude::*;
+
+fn parse(text: &str) -> LogSpecification {
+    LogSpecification::parse(text).unwrap()
+}
+
+fn failure(text: &str) -> (String, String) {
+    match LogSpecification::parse(text) {
+        Err(Error::Parse(cause, rest)) => (cause, rest.to_string()),
+        other => panic!("{text} gave {other:?}"),
+    }
+}
+
+#[test]
+fn every_form_of_the_grammar_is_read() {
+    for (text, expected) in [
+        ("", ""),
+        (" , ,", ""),
+        ("INFO\r", "info"),
+        ("Off", "off"),
+        ("foo,bar=", "foo = trace, bar = trace"),
+        ("warning", "warning = trace"),
+        ("info=debug", "info = debug"),
+        (" a = Warn , info, a::b=debug,", "info, a::b = debug, a = warn"),
+        ("info,debug,a=warn,a=trace", "debug, a = trace"),
+    ] {
+        assert_eq!(parse(text).to_string(), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_bad_part_is_named_and_the_rest_kept() {
+    for (text, cause) in [
+        ("app=inof", "\"inof\" is not a level"),
+        ("a b", "has a space"),
+        ("a=b=c", "more than one"),
+    ] {
+        let (said, rest) = failure(&format!("warn,{text},db"));
+        assert!(said.contains(text) && said.contains(cause), "{said}");
+        assert_eq!(rest, "warn, db = trace");
+    }
+    assert_eq!(failure("info/a/b").1, "");
+    assert!(failure(&"a,".repeat(600_000)).0.contains("the limit is 1048576"));
+}
+
+#[cfg(feature = "textfilter")]
+#[test]
+fn a_bad_regex_keeps_the_levels() {
+    assert_eq!(
+        failure("info/("),
+        ("the regex \"(\" is invalid: unclosed group".to_owned(), "info".to_owned())
+    );
+    assert!(failure("info/(\\w{500}){500}").0.contains("size limit"));
+    assert!(failure(&format!("info/{}", "a".repeat(5_000))).0.contains("the limit is 4096"));
+}
+
+#[test]
+fn the_longest_prefix_decides_and_hyphens_match_both_ways_of_writing() {
+    let spec = parse("warn,foo=info,foo::bar=off,my-app=debug,a-b=trace,a_b=error");
+    assert!(spec.enabled(Level::Info, "foobaz") && !spec.enabled(Level::Error, "foo::bar::x"));
+    assert!(spec.enabled(Level::Debug, "my_app::db") && spec.enabled(Level::Debug, "my-app"));
+    assert!(spec.enabled(Level::Trace, "a-b") && !spec.enabled(Level::Warn, "a_b"));
+    assert!(parse("error,=debug").enabled(Level::Debug, "anything"));
+    assert!(!parse("foo").enabled(Level::Error, "bar"));
+}
+
+#[test]
+fn only_near_levels_are_doubted() {
+    for word in ["warning", "inof", "debgu", "eror", "tracee", "WRAN", "\"info\""] {
+        assert_eq!(parse(word).doubts().count(), 1, "{word}");
+    }
+    assert_eq!(parse("info,warp,hyper,tracing,db,inof=debug,info=trace").doubts().count(), 0);
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn the_matcher_agrees_with_the_definition(
+        text in "((abcdefg)?[ab_-]{0,3}(::hijklmn)?=(off|warn|info|trace),|warn,){0,6}",
+        target in "(abcdefg)?[ab_-]{0,3}(::hijklm[no])?",
+    ) {
+        let spec = parse(&text);
+        let matcher = Matcher::new(&spec);
+        for level in Level::iter() {
+            prop_assert_eq!(matcher.enabled(level, &target), spec.enabled(level, &target));
+        }
+    }
+
+    #[test]
+    fn any_text_gives_a_spec_that_reads_back(text in "([ ,=/(é\\r-]|info|a|::){0,14}") {
+        let (Ok(spec) | Err(Error::Parse(_, spec))) = LogSpecification::parse(&text) else { panic!() };
+        prop_assert_eq!(parse(&spec.to_string()).module_filters, spec.module_filters);
+    }
+}

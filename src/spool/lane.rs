@@ -1,0 +1,237 @@
+//! A lane: one thread's ring of finished records for one spool.
+//!
+//! # Protocol
+//!
+//! `head` and `tail` count bytes since the lane was made, and never wrap. There is one [`Writer`]
+//! and one [`Reader`], each used through `&mut`.
+//!
+//! - The bytes from `head` to `tail + capacity` are the writer's. It fills them, then stores `head`
+//!   with Release. The reader loads `head` with Acquire, so it sees every byte before it.
+//! - The bytes from `tail` to `head` are the reader's. It stores `tail` with Release once they are
+//!   with the sink. The writer loads `tail` with Acquire, so it overwrites only what has been read.
+//! - A dropped writer stores `closed` with Release. A reader that loads it with Acquire, and `head`
+//!   after it, has seen the last record.
+//!
+//! A record never straddles the ring's end: the writer marks the rest as unused and starts over.
+#![allow(unsafe_code)]
+
+use super::record::{self, ALIGN, Entry, WRAP};
+use super::sync::{AtomicBool, AtomicU64, RaceCheck};
+use std::alloc::{self, Layout};
+use std::ptr::NonNull;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+/// A cursor with a cache line, and the one that is fetched with it, to itself.
+#[derive(Default)]
+#[repr(C, align(128))]
+struct Cursor(AtomicU64);
+
+/// What stands before the ring in a lane's memory.
+#[derive(Default)]
+#[repr(C)]
+struct Cursors {
+    head: Cursor,
+    tail: Cursor,
+}
+
+struct Lane {
+    /// [`Cursors`], then `capacity` initialised bytes.
+    base: NonNull<u8>,
+    /// A power of two.
+    capacity: usize,
+    layout: Layout,
+    closed: AtomicBool,
+    race_check: RaceCheck,
+}
+
+// SAFETY: the lane owns its memory, and the protocol gives each byte to one side at a time.
+unsafe impl Send for Lane {}
+// SAFETY: as above.
+unsafe impl Sync for Lane {}
+
+impl Lane {
+    #[inline]
+    fn cursors(&self) -> &Cursors {
+        // SAFETY: the memory starts with initialised, aligned cursors, which are only atomics.
+        unsafe { self.base.cast().as_ref() }
+    }
+
+    #[inline]
+    fn offset(&self, position: u64) -> usize {
+        position as usize & (self.capacity - 1)
+    }
+
+    /// # Safety
+    /// The range lies in the ring, and is the reader's for as long as the slice lives.
+    #[inline]
+    unsafe fn bytes(&self, offset: usize, len: usize) -> &[u8] {
+        self.race_check.read(offset..offset + len);
+        // SAFETY: by the caller's promise, the bytes exist and nobody writes them.
+        unsafe {
+            std::slice::from_raw_parts(self.base.as_ptr().add(size_of::<Cursors>() + offset), len)
+        }
+    }
+
+    /// # Safety
+    /// The range lies in the ring, and is the writer's for as long as `fill` runs.
+    #[inline]
+    unsafe fn fill(&self, offset: usize, len: usize, fill: impl FnOnce(&mut [u8])) {
+        self.race_check.write(offset..offset + len);
+        // SAFETY: by the caller's promise, the bytes exist and nobody else touches them.
+        fill(unsafe {
+            std::slice::from_raw_parts_mut(
+                self.base.as_ptr().add(size_of::<Cursors>() + offset),
+                len,
+            )
+        });
+    }
+}
+
+impl Drop for Lane {
+    fn drop(&mut self) {
+        // SAFETY: `base` came from the allocator with this layout, and both ends are gone.
+        unsafe { alloc::dealloc(self.base.as_ptr(), self.layout) }
+    }
+}
+
+/// Makes a lane of `capacity` bytes, a power of two, if there is memory for it.
+pub(super) fn on_heap(capacity: usize) -> Option<(Writer, Reader)> {
+    if !capacity.is_power_of_two() || capacity < ALIGN {
+        return None;
+    }
+    let layout =
+        Layout::from_size_align(size_of::<Cursors>() + capacity, align_of::<Cursors>()).ok()?;
+    // SAFETY: the layout is not empty.
+    let base = NonNull::new(unsafe { alloc::alloc_zeroed(layout) })?;
+    // SAFETY: the memory is fresh, and is aligned and large enough for the cursors.
+    unsafe { base.cast().write(Cursors::default()) };
+    let (closed, race_check) = (AtomicBool::new(false), RaceCheck::new(capacity));
+    let lane = Arc::new(Lane { base, capacity, layout, closed, race_check });
+    let writer = Writer { lane: Arc::clone(&lane), head: 0, tail: 0, last_stamp: 0 };
+    Some((writer, Reader { lane, head: 0, next: 0, tail: 0, closed: false }))
+}
+
+/// The end of a lane that a logging thread holds.
+pub(super) struct Writer {
+    lane: Arc<Lane>,
+    head: u64,
+    /// The reader's `tail` when last looked at; the true one is no smaller.
+    tail: u64,
+    last_stamp: u64,
+}
+
+impl Writer {
+    pub(super) fn capacity(&self) -> usize {
+        self.lane.capacity
+    }
+
+    /// The stamp of the latest record. The drain relies on stamps that do not fall within a lane.
+    #[inline]
+    pub(super) fn last_stamp(&self) -> u64 {
+        self.last_stamp
+    }
+
+    /// Whether at least `bytes` have not reached the sink yet.
+    #[inline]
+    pub(super) fn holds(&mut self, bytes: usize) -> bool {
+        if self.head - self.tail < bytes as u64 {
+            return false;
+        }
+        // Acquire: see the protocol.
+        self.tail = self.lane.cursors().tail.0.load(Ordering::Acquire);
+        self.head - self.tail >= bytes as u64
+    }
+
+    /// Adds a record if there is room. An empty lane has room for one of half its capacity.
+    #[inline]
+    pub(super) fn push(&mut self, entry: Entry<'_>) -> bool {
+        let size = record::size(entry.line.len());
+        let (capacity, mut offset) = (self.lane.capacity, self.lane.offset(self.head));
+        let unused = if size > capacity - offset { capacity - offset } else { 0 };
+        if unused + size > capacity || self.holds(capacity - unused - size + 1) {
+            return false;
+        }
+        if unused > 0 {
+            let mark = u64::from(WRAP).to_le_bytes();
+            // SAFETY: offsets are aligned, so a word is left in the ring, and it is free: there is
+            // room for `unused + size` bytes from `head`.
+            unsafe { self.lane.fill(offset, ALIGN, |slot| slot.copy_from_slice(&mark)) };
+            offset = 0;
+        }
+        // SAFETY: `size` bytes fit between `offset` and the ring's end, and are free as above.
+        unsafe { self.lane.fill(offset, size, |slot| entry.encode(slot)) };
+        self.head += (unused + size) as u64;
+        self.last_stamp = entry.stamp;
+        // Release: see the protocol.
+        self.lane.cursors().head.0.store(self.head, Ordering::Release);
+        true
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        // Release: see the protocol.
+        self.lane.closed.store(true, Ordering::Release);
+    }
+}
+
+/// The end of a lane that the drain holds.
+pub(super) struct Reader {
+    lane: Arc<Lane>,
+    /// The writer's `head` at the last refresh.
+    head: u64,
+    /// The first record not yet taken; between `tail` and `head`.
+    next: u64,
+    tail: u64,
+    closed: bool,
+}
+
+impl Reader {
+    pub(super) fn capacity(&self) -> usize {
+        self.lane.capacity
+    }
+
+    /// Catches up with the writer.
+    pub(super) fn refresh(&mut self) {
+        // Acquire, twice and in this order: see the protocol.
+        self.closed = self.lane.closed.load(Ordering::Acquire);
+        self.head = self.lane.cursors().head.0.load(Ordering::Acquire);
+    }
+
+    /// Offers the records seen at the last refresh in turn, until `take` declines one or none is left.
+    #[inline]
+    pub(super) fn take_while(&mut self, mut take: impl FnMut(Entry<'_>) -> bool) {
+        let lane = &*self.lane;
+        while self.next < self.head {
+            let offset = lane.offset(self.next);
+            // SAFETY: a record or a wrap mark starts at `next`, which is before `head`.
+            let length = record::length(unsafe { lane.bytes(offset, ALIGN) });
+            if length == WRAP {
+                self.next += (lane.capacity - offset) as u64;
+                continue;
+            }
+            // The bound costs little, and holds even if a mapped ring is changed from outside.
+            let size = record::size(length as usize).min(lane.capacity - offset);
+            // SAFETY: the writer published the record whole, and `tail` has not passed it.
+            if !take(Entry::decode(unsafe { lane.bytes(offset, size) })) {
+                return;
+            }
+            self.next += size as u64;
+        }
+    }
+
+    /// Gives the space of all taken records back to the writer.
+    pub(super) fn release(&mut self) {
+        if self.tail != self.next {
+            self.tail = self.next;
+            // Release: see the protocol.
+            self.lane.cursors().tail.0.store(self.tail, Ordering::Release);
+        }
+    }
+
+    /// Whether the writer is gone and everything that it wrote has been released.
+    pub(super) fn is_spent(&self) -> bool {
+        self.closed && self.tail == self.head
+    }
+}

@@ -1,0 +1,31 @@
+//! When a spool's records reach its sink.
+
+use std::time::Duration;
+
+/// The largest buffer per thread.
+pub(crate) const MAX_BUFFER: usize = 256 << 20;
+
+/// How records wait in lanes. A spool without this has no lanes: each caller writes its own line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Buffering {
+    /// A lane is drained when it holds this many bytes.
+    pub(crate) size: usize,
+    /// The longest that a record waits, if there is a limit.
+    pub(crate) interval: Option<Duration>,
+}
+
+impl Buffering {
+    /// A thread starts with a lane of this size, so that one which logs little costs little.
+    pub(super) const FIRST_LANE: usize = 16 << 10;
+
+    /// The capacity of a busy thread's lane: twice the buffer, so that the thread can go on while
+    /// the first half is being written.
+    pub(super) fn full_lane(&self) -> usize {
+        (2 * self.size.min(MAX_BUFFER)).next_power_of_two().max(Self::FIRST_LANE)
+    }
+
+    /// Lanes stop growing once together they hold this much.
+    pub(super) fn budget(&self) -> usize {
+        self.full_lane().saturating_mul(8).max(32 << 20)
+    }
+}

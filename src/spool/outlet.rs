@@ -1,0 +1,106 @@
+//! A sink, and what is done when it fails: divert, count, say so, and try again with the next batch.
+
+use super::drain::Target;
+use super::record::Entry;
+use crate::notice::{Notice, NoticeKind};
+use crate::os::Stream;
+use crate::sink::{Batch, Events, Room, Shortfall, Sink, Vigilance};
+use std::io::{self, Write};
+
+pub(super) struct Outlet {
+    pub(super) sink: Box<dyn Sink>,
+    pub(super) vigilance: Vigilance,
+    pub(super) events: Events,
+    /// Why the sink is not ready for the batch being merged.
+    unready: Option<io::Error>,
+    /// The latest write failed.
+    failing: bool,
+    missed: Missed,
+}
+
+/// Records that the sink did not get, and that the log does not mention yet.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Missed {
+    diverted: u64,
+    lost: u64,
+}
+
+impl Outlet {
+    pub(super) fn new(sink: Box<dyn Sink>) -> Self {
+        Self {
+            sink,
+            vigilance: Vigilance::Routine,
+            events: Events::default(),
+            unready: None,
+            failing: false,
+            missed: Missed::default(),
+        }
+    }
+
+    /// Writes one record that has no lane.
+    pub(super) fn put_alone(&mut self, entry: Entry<'_>) {
+        self.room(entry.second);
+        self.put(Batch { bytes: entry.line, ends: &[entry.line.len()] });
+    }
+
+    pub(super) fn reopen(&mut self) {
+        if let Err(error) = self.sink.reopen(&mut self.events) {
+            let text =
+                format!("cannot reopen {}: {error}; writing on to the old file", self.sink.name());
+            self.events.notices.push(Notice::new(NoticeKind::File, text));
+        }
+    }
+
+    fn fail(&mut self, batch: Batch<'_>, Shortfall { written, error }: Shortfall) {
+        let whole = batch.ends.partition_point(|&end| end <= written);
+        let rest = &batch.bytes[whole.checked_sub(1).map_or(0, |last| batch.ends[last])..];
+        let count = (batch.ends.len() - whole) as u64;
+        let diverts = self.sink.diverts();
+        if diverts && Stream::Stderr.write_all(rest).is_ok() {
+            self.missed.diverted += count;
+        } else {
+            self.missed.lost += count;
+        }
+        if !std::mem::replace(&mut self.failing, true) {
+            let meanwhile = if diverts { "go to stderr" } else { "are dropped" };
+            let text = format!(
+                "cannot write to {}: {error}; records {meanwhile} until it works again",
+                self.sink.name()
+            );
+            self.events.notices.push(Notice::new(NoticeKind::Write, text));
+        }
+    }
+
+    /// If the sink works again after missing records, a sentence that says how many.
+    pub(super) fn take_gap(&mut self) -> Option<String> {
+        if self.failing || self.missed == Missed::default() {
+            return None;
+        }
+        let Missed { diverted, lost } = std::mem::take(&mut self.missed);
+        Some(format!(
+            "{} can be written again; it missed {} records ({diverted} went to stderr, {lost} were lost)",
+            self.sink.name(),
+            diverted + lost,
+        ))
+    }
+}
+
+impl Target for Outlet {
+    fn room(&mut self, second: i64) -> Room {
+        self.sink.prepare(second, self.vigilance, &mut self.events).unwrap_or_else(|error| {
+            self.unready = Some(error);
+            Room::UNLIMITED
+        })
+    }
+
+    fn put(&mut self, batch: Batch<'_>) {
+        let outcome = match self.unready.take() {
+            Some(error) => Err(Shortfall { written: 0, error }),
+            None => self.sink.write(batch),
+        };
+        match outcome {
+            Ok(()) => self.failing = false,
+            Err(shortfall) => self.fail(batch, shortfall),
+        }
+    }
+}

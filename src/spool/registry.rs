@@ -1,0 +1,67 @@
+//! All spools of the process, and the hooks that drain them at exit, on a panic and before a fork.
+
+use super::Spool;
+use crate::os::{self, Lock};
+use crate::sink::Vigilance;
+use std::panic;
+use std::sync::{Arc, Once, Weak};
+
+static SPOOLS: Lock<Vec<Weak<Spool>>> = Lock::new(Vec::new());
+
+pub(super) fn enrol(spool: &Spool) {
+    let mut spools = SPOOLS.lock();
+    spools.retain(|spool| spool.strong_count() > 0);
+    spools.push(spool.this.clone());
+    drop(spools);
+
+    os::exit::at_exit(shut_down_all);
+    // A parent that daemonises leaves by `_exit`, which runs no hook.
+    os::fork::before_each(drain_all);
+    static PANIC_HOOK: Once = Once::new();
+    // The hook cannot be changed during a panic.
+    if spool.buffering.is_some() && !std::thread::panicking() {
+        PANIC_HOOK.call_once(chain_panic_hook);
+    }
+}
+
+/// With `panic = "abort"`, the hook is the last code to run.
+fn chain_panic_hook() {
+    let earlier = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        drain_all();
+        earlier(info);
+        // The earlier hook may have logged.
+        drain_all();
+    }));
+}
+
+fn each(visit: impl Fn(&Spool)) {
+    // A signal handler that interrupted the logger and now exits would wait for its own thread.
+    if os::fork::is_shielded() {
+        return;
+    }
+    let spools: Vec<Arc<Spool>> = SPOOLS.lock().iter().filter_map(Weak::upgrade).collect();
+    spools.iter().for_each(|spool| visit(spool));
+}
+
+fn drain_all() {
+    each(|spool| {
+        if spool.buffering.is_some() {
+            spool.drain(Vigilance::Now);
+        }
+    });
+}
+
+/// Has each spool that listens for requests to reopen act on the latest.
+pub(super) fn serve_requests() {
+    each(|spool| {
+        if spool.requests.get().is_some() {
+            spool.drain(Vigilance::Routine);
+        }
+    });
+}
+
+/// Shuts down every spool of the process.
+pub(crate) fn shut_down_all() {
+    each(Spool::shut_down);
+}

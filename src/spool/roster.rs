@@ -1,0 +1,64 @@
+//! Which lanes a spool has. Its lock is never held across a write, so a stalled sink does not keep
+//! a new thread from getting a lane.
+
+use super::drain::Source;
+use super::lane::{self, Reader, Writer};
+use super::mode::Buffering;
+use crate::os::{Lock, ticks};
+use std::thread::Thread;
+
+/// How many lanes of ended threads are kept for new ones.
+const SPARES: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Roster {
+    /// The fork generation that all of this belongs to.
+    pub(super) generation: u64,
+    pub(super) worker: Option<Thread>,
+    /// Lanes that the drain has not seen yet.
+    arrivals: Vec<Reader>,
+    /// Lanes whose threads have ended. They may still hold records.
+    spares: Vec<Writer>,
+    /// The capacity of all lanes together.
+    bytes: usize,
+}
+
+impl Roster {
+    /// A lane for a thread that has none.
+    pub(super) fn first_lane(&mut self) -> Option<Writer> {
+        self.spares.pop().or_else(|| self.make(Buffering::FIRST_LANE))
+    }
+
+    /// A lane for a thread that has filled its first, if the budget allows.
+    pub(super) fn full_lane(&mut self, buffering: &Buffering) -> Option<Writer> {
+        let capacity = buffering.full_lane();
+        (self.bytes + capacity <= buffering.budget()).then(|| self.make(capacity))?
+    }
+
+    fn make(&mut self, capacity: usize) -> Option<Writer> {
+        let (writer, reader) = lane::on_heap(capacity)?;
+        self.arrivals.push(reader);
+        self.bytes += capacity;
+        Some(writer)
+    }
+
+    pub(super) fn give_back(&mut self, writer: Writer) {
+        self.spares.push(writer);
+    }
+
+    /// Called after a drain, which has let go of lanes of `freed` bytes.
+    pub(super) fn tidy(&mut self, freed: usize) {
+        self.bytes -= freed;
+        self.spares.truncate(SPARES);
+    }
+}
+
+impl Source for Lock<Roster> {
+    fn cut(&self) -> u64 {
+        ticks::cut()
+    }
+
+    fn arrivals(&self, readers: &mut Vec<Reader>) {
+        readers.append(&mut self.lock().arrivals);
+    }
+}

@@ -1,0 +1,57 @@
+//! A steady-state log call allocates nothing.
+
+mod support;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use support::*;
+
+struct Counting;
+
+static ALLOCATIONS: AtomicUsize = AtomicUsize::new(0);
+
+// SAFETY: every call is passed on to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.fetch_add(1, Ordering::SeqCst);
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// Prints how many allocations 50,000 calls of `log` make, on any thread, after as many to warm up.
+fn print_allocations(log: impl Fn(u32)) {
+    (100_000..150_000).for_each(&log);
+    let before = ALLOCATIONS.load(Ordering::SeqCst);
+    (150_000..200_000).for_each(&log);
+    let made = ALLOCATIONS.load(Ordering::SeqCst) - before;
+    print!("{made}");
+}
+
+#[test]
+fn a_log_call_allocates_nothing() {
+    let child = scenario(|| {
+        logspool::init().unwrap();
+        print_allocations(|n| {
+            log::info!("request {n} from {} took {:.2} ms", "alice", 1.5);
+            log::debug!("rejected {n}");
+        });
+    })
+    .env("RUST_LOG_FILE", LOG)
+    .env("RUST_LOG", "info,other=debug");
+    for size in ["0", "4096", "64KiB"] {
+        let outcome = child.fresh().env("RUST_LOG_BUFFER_SIZE", size).run();
+        assert_eq!(
+            (outcome.stdout.as_str(), outcome.log().lines().count()),
+            ("0", 100_000),
+            "{size}"
+        );
+    }
+}

@@ -1,0 +1,154 @@
+//! SIGHUP, and rotation by another program.
+#![cfg(unix)]
+
+mod support;
+use log::info;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{fs, thread};
+use support::*;
+
+fn hang_up() {
+    // SAFETY: raising a signal has no precondition.
+    unsafe { libc::raise(libc::SIGHUP) };
+}
+
+#[test]
+fn an_idle_logger_reopens_promptly_and_old_records_go_to_the_old_file() {
+    let child = scenario(|| {
+        logspool::init().unwrap();
+        (0..3).for_each(|id| on_idle_thread(move || info!("{id} 0")));
+        fs::rename(LOG, "old.log").unwrap();
+        hang_up();
+        wait_until("the file is back", || fs::exists(LOG).unwrap());
+        assert_eq!(read("old.log"), "0 0\n1 0\n2 0\n");
+        info!("new");
+    })
+    .to_file();
+    let outcome = child.run();
+    assert_eq!((child.read("old.log").lines().count(), outcome.log().as_str()), (3, "new\n"));
+    assert_eq!(outcome.stderr, "");
+}
+
+#[test]
+fn the_signal_itself_divides_the_records() {
+    let child = scenario(|| {
+        logspool::init().unwrap();
+        for n in 0..100 {
+            info!("before");
+            fs::rename(LOG, format!("{n}.log")).unwrap();
+            hang_up();
+            info!("after");
+            log::logger().flush();
+        }
+    })
+    .to_file();
+    assert_eq!(child.run().log(), "after\n");
+    assert!((1..100).all(|n| child.read(&format!("{n}.log")) == "after\nbefore\n"));
+}
+
+#[test]
+fn a_failed_reopening_keeps_the_old_file() {
+    let child = scenario(|| {
+        logspool::init().unwrap();
+        fs::rename(LOG, "old.log").unwrap();
+        fs::create_dir(LOG).unwrap();
+        hang_up();
+        info!("kept");
+    })
+    .to_file();
+    assert!(child.run().stderr.contains("cannot reopen"));
+    assert_eq!(child.read("old.log"), "kept\n");
+}
+
+#[test]
+fn an_earlier_handler_still_runs() {
+    static RAN: AtomicBool = AtomicBool::new(false);
+    extern "C" fn handler(_: i32) {
+        RAN.store(true, Ordering::SeqCst);
+    }
+    let child = scenario(|| {
+        // SAFETY: the handler only stores to an atomic.
+        unsafe { libc::signal(libc::SIGHUP, handler as extern "C" fn(i32) as libc::sighandler_t) };
+        logspool::init().unwrap();
+        hang_up();
+        info!("{}", RAN.load(Ordering::SeqCst));
+    });
+    assert_eq!(child.to_file().run().log(), "true\n");
+}
+
+#[test]
+fn the_signal_is_left_alone_without_a_file() {
+    use std::os::unix::process::ExitStatusExt;
+    let child = scenario(|| {
+        // SAFETY: the default action needs no handler. The test runner may have ignored the signal.
+        unsafe { libc::signal(libc::SIGHUP, libc::SIG_DFL) };
+        logspool::init().unwrap();
+        hang_up();
+    });
+    assert_eq!(child.spawn().wait().status.signal(), Some(libc::SIGHUP));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn background_threads_take_no_signals() {
+    let child = scenario(|| {
+        logspool::init().unwrap();
+        let statuses = || {
+            let tasks = fs::read_dir("/proc/self/task").unwrap();
+            let all = tasks.map(|task| read(task.unwrap().path().join("status")));
+            all.filter(|status| status.starts_with("Name:\tlogspool-")).collect::<Vec<_>>()
+        };
+        wait_until("both threads have their names", || statuses().len() == 2);
+        for status in statuses() {
+            let blocked = status.lines().find_map(|line| line.strip_prefix("SigBlk:\t")).unwrap();
+            let blocked = u64::from_str_radix(blocked, 16).unwrap();
+            for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM, libc::SIGUSR1, libc::SIGCHLD]
+            {
+                assert_ne!(blocked & 1 << (signal - 1), 0, "signal {signal} is not blocked");
+            }
+        }
+    });
+    child.to_file().run();
+}
+
+#[test]
+#[ignore = "needs logrotate"]
+fn under_logrotate_each_record_is_in_exactly_one_file() {
+    let child = scenario(|| {
+        logspool::init().unwrap();
+        thread::scope(|scope| {
+            for id in 0..4 {
+                scope.spawn(move || {
+                    let going = (0..).take_while(|n| n % 100 != 0 || !fs::exists("stop").unwrap());
+                    println!("{id} {}", going.map(|n| info!("{id} {n}")).count());
+                });
+            }
+        });
+    })
+    .to_file();
+    let running = child.spawn();
+    let (log, pid) = (child.path(LOG), running.child.id());
+    let rules =
+        format!("{log:?} {{\nrotate 99\ncreate\npostrotate\nkill -HUP {pid}\nendscript\n}}\n");
+    fs::write(child.path("rules"), rules).unwrap();
+    for _ in 0..10 {
+        wait_until("the new file is written", || {
+            log.metadata().is_ok_and(|file| file.len() > 50_000)
+        });
+        let mut logrotate = std::process::Command::new("logrotate");
+        logrotate.args(["--force", "--state", "state", "rules"]).current_dir(child.path(""));
+        assert!(logrotate.status().unwrap().success());
+    }
+    fs::write(child.path("stop"), "").unwrap();
+    let outcome = running.succeed();
+
+    let archives: String = (1..=10).rev().map(|n| child.read(&format!("{LOG}.{n}"))).collect();
+    let counts = count_numbered(&(archives + &outcome.log()));
+    assert_eq!(counts.len(), 4);
+    for (id, count) in counts.into_iter().enumerate() {
+        assert!(
+            outcome.stdout.contains(&format!("{id} {count}\n")),
+            "thread {id} has {count} records"
+        );
+    }
+}

@@ -1,0 +1,252 @@
+//! Runs a scenario in a child process, in a folder of its own.
+//!
+//! A test starts with `let child = scenario(|| ...)`. The test binary then runs itself for that one
+//! test, and there the same call runs the closure and exits.
+#![allow(dead_code, reason = "each test binary uses its own part of this")]
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::{self, Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+use tempfile::TempDir;
+
+const IN_CHILD: &str = "LOGSPOOL_TEST_CHILD";
+const START_OF_OUTPUT: &str = "-- scenario --\n";
+/// The log file that [`Scenario::to_file`] names.
+pub const LOG: &str = "app.log";
+/// How long anything may take before it counts as a hang.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+
+/// How to run a scenario. Clones share the folder; [`Scenario::fresh`] makes a new one.
+#[derive(Clone)]
+pub struct Scenario {
+    test: String,
+    /// Holds the child's working directory, and beside it the captured streams.
+    home: Arc<TempDir>,
+    variables: BTreeMap<String, std::ffi::OsString>,
+}
+
+/// In the child, runs `body` and calls `process::exit`.
+pub fn scenario<F: FnOnce()>(body: F) -> Scenario {
+    scenario_that_returns(body).unwrap_or_else(|| process::exit(0))
+}
+
+/// In the child, runs `body` and gives `None`, so that the test and then `main` can return.
+pub fn scenario_that_returns<F: FnOnce()>(body: F) -> Option<Scenario> {
+    if env::var_os(IN_CHILD).is_some() {
+        print!("{START_OF_OUTPUT}");
+        body();
+        return None;
+    }
+    let closure = std::any::type_name::<F>();
+    let test = closure.split_once("::").unwrap().1.trim_end_matches("::{{closure}}").to_owned();
+    Some(Scenario { test, home: new_home(), variables: BTreeMap::new() })
+}
+
+fn new_home() -> Arc<TempDir> {
+    let home = TempDir::new().unwrap();
+    fs::create_dir(home.path().join("work")).unwrap();
+    Arc::new(home)
+}
+
+/// In the child, the value given to [`Scenario::case`].
+pub fn case() -> String {
+    env::var("LOGSPOOL_TEST_CASE").unwrap()
+}
+
+impl Scenario {
+    pub fn env(&self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        let mut changed = self.clone();
+        changed.variables.insert(name.to_owned(), value.as_ref().to_owned());
+        changed
+    }
+
+    pub fn case(&self, case: &str) -> Self {
+        self.env("LOGSPOOL_TEST_CASE", case)
+    }
+
+    /// Has `init()` write bare messages to [`LOG`], with a timer too slow to matter.
+    pub fn to_file(&self) -> Self {
+        self.env("RUST_LOG_FILE", LOG)
+            .env("RUST_LOG_FORMAT", "{args}")
+            .env("RUST_LOG_FLUSH_MS", "600000")
+    }
+
+    pub fn fresh(&self) -> Self {
+        Self { home: new_home(), ..self.clone() }
+    }
+
+    /// A path in the child's working directory.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.home.path().join("work").join(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        read(self.path(name))
+    }
+
+    /// The child's command line, with both streams captured.
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(env::current_exe().unwrap());
+        command
+            .args([&self.test, "--exact", "--nocapture", "--include-ignored"])
+            .current_dir(self.path(""));
+        for (name, _) in env::vars_os() {
+            let ours = ["RUST_LOG", "RUST_BACKTRACE", "NO_COLOR", "CLICOLOR", "FLEXI_LOGGER"];
+            if ours.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
+                command.env_remove(name);
+            }
+        }
+        let capture = |name| fs::File::create(self.home.path().join(name)).unwrap();
+        command.envs(&self.variables).env(IN_CHILD, "1");
+        command.stdin(Stdio::null()).stdout(capture("stdout")).stderr(capture("stderr"));
+        command
+    }
+
+    pub fn spawn(&self) -> Running {
+        self.spawn_with(|_| ())
+    }
+
+    pub fn spawn_with(&self, adjust: impl FnOnce(&mut Command)) -> Running {
+        let mut command = self.command();
+        adjust(&mut command);
+        Running { child: command.spawn().unwrap(), scenario: self.clone() }
+    }
+
+    /// Runs the child, which must succeed.
+    #[track_caller]
+    pub fn run(&self) -> Outcome {
+        self.spawn().succeed()
+    }
+}
+
+/// A child that is killed if the test ends first.
+pub struct Running {
+    pub child: process::Child,
+    scenario: Scenario,
+}
+
+impl Running {
+    #[track_caller]
+    pub fn wait(mut self) -> Outcome {
+        wait_until("the child ends", || self.child.try_wait().unwrap().is_some());
+        let captured = |name| read(self.scenario.home.path().join(name));
+        let stdout = captured("stdout");
+        Outcome {
+            status: self.child.wait().unwrap(),
+            stdout: stdout
+                .split_once(START_OF_OUTPUT)
+                .map_or(&*stdout, |(_, rest)| rest)
+                .to_owned(),
+            stderr: captured("stderr"),
+            scenario: self.scenario.clone(),
+        }
+    }
+
+    #[track_caller]
+    pub fn succeed(self) -> Outcome {
+        let outcome = self.wait();
+        assert!(
+            outcome.status.success(),
+            "the child ended with {}:\n{}",
+            outcome.status,
+            outcome.stderr
+        );
+        assert!(!outcome.stdout.contains("running 0 tests"), "the scenario was not found");
+        outcome
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+pub struct Outcome {
+    pub status: ExitStatus,
+    pub stdout: String,
+    pub stderr: String,
+    pub scenario: Scenario,
+}
+
+impl Outcome {
+    pub fn log(&self) -> String {
+        self.scenario.read(LOG)
+    }
+}
+
+/// A file's text; empty if there is no such file.
+pub fn read(path: impl AsRef<Path>) -> String {
+    String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
+}
+
+/// The names in a folder, sorted.
+pub fn names_in(folder: impl AsRef<Path>) -> Vec<String> {
+    let entries = fs::read_dir(folder).unwrap();
+    let mut names: Vec<_> =
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+#[track_caller]
+pub fn wait_until(what: &str, mut done: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !done() {
+        assert!(start.elapsed() < PATIENCE, "gave up waiting until {what}");
+        thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// Runs `work` on a thread that then sleeps for good, so that its end drains nothing.
+pub fn on_idle_thread(work: impl FnOnce() + Send + 'static) {
+    let (done, wait) = std::sync::mpsc::channel();
+    thread::spawn(move || {
+        work();
+        done.send(()).unwrap();
+        loop {
+            thread::park();
+        }
+    });
+    wait.recv().unwrap();
+}
+
+/// Leaves at once, as a crash would: no exit handler runs.
+pub fn exit_abruptly() -> ! {
+    #[cfg(unix)]
+    // SAFETY: `_exit` may be called at any time.
+    unsafe {
+        libc::_exit(0)
+    }
+}
+
+/// Logs `THREAD NUMBER` for each number below `records` on each of `threads` threads.
+pub fn log_numbered(threads: usize, records: usize) {
+    thread::scope(|scope| {
+        for id in 0..threads {
+            scope.spawn(move || (0..records).for_each(|n| log::info!("{id} {n}")));
+        }
+    });
+}
+
+/// Checks that each thread's `THREAD NUMBER` lines count up from zero, and gives their counts.
+#[track_caller]
+pub fn count_numbered(text: &str) -> Vec<usize> {
+    assert!(text.is_empty() || text.ends_with('\n'), "the last line is torn");
+    let mut counts = BTreeMap::new();
+    for line in text.lines() {
+        let parsed =
+            line.split_once(' ').and_then(|(id, n)| Some((id.parse().ok()?, n.parse().ok()?)));
+        let (id, n): (usize, usize) =
+            parsed.unwrap_or_else(|| panic!("a foreign or torn line: {line:?}"));
+        let next = counts.entry(id).or_insert(0);
+        assert_eq!(n, *next, "thread {id} is out of sequence");
+        *next += 1;
+    }
+    counts.into_values().collect()
+}
