@@ -22,11 +22,7 @@ pub(crate) struct Cache<T: Send + Sync, D: DataPtrConvert<T>> {
 
 impl<T: Send + Sync, D: DataPtrConvert<T>> Default for Cache<T, D> {
     fn default() -> Self {
-        Self {
-            address: Cell::new(0),
-            loans: Cell::new(0),
-            owns: PhantomData,
-        }
+        Self { address: Cell::new(0), loans: Cell::new(0), owns: PhantomData }
     }
 }
 
@@ -36,10 +32,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>> Cache<T, D> {
     pub(crate) fn lend(&self, address: usize) -> Option<Loan<'_, T, D>> {
         (self.address.get() == address).then(|| {
             self.loans.set(self.loans.get() + 1);
-            Loan {
-                cache: self,
-                address,
-            }
+            Loan { cache: self, address }
         })
     }
 
@@ -54,10 +47,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>> Cache<T, D> {
             // SAFETY: the cache's reference to `stale` is not released yet.
             unsafe { pointer::retain::<T, D>(stale) };
         }
-        let loan = Loan {
-            cache: self,
-            address,
-        };
+        let loan = Loan { cache: self, address };
         // SAFETY: this was the cache's reference. It goes last, with the cache in order, because
         // the value's destructor may panic or use the cell.
         unsafe { pointer::release::<T, D>(stale) };

@@ -64,9 +64,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
              {free}; use fewer bits or #[repr(align)]",
             std::any::type_name::<T>(),
         );
-        Self {
-            shared: Shared::new(value),
-        }
+        Self { shared: Shared::new(value) }
     }
 
     /// Borrows the current value, without waiting for any other thread.

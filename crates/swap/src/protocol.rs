@@ -113,10 +113,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     };
 
     pub(crate) fn new(value: D) -> Self {
-        Self {
-            word: Padded(AtomicUsize::new(Self::admit(value))),
-            slots: Table::new(),
-        }
+        Self { word: Padded(AtomicUsize::new(Self::admit(value))), slots: Table::new() }
     }
 
     /// Turns `value` into an address that has room for the metadata and the hazard's tags.
@@ -175,10 +172,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         let sample = (self.word.0.fetch_add(0, AcqRel) & !Self::METADATA) as u64;
         // Release: passes the initialised value on to the reader. Acquire: receives it; or, for a
         // writer that comes too late, sees the reference that the reader or a payer added.
-        let answered = slot
-            .hazard
-            .0
-            .compare_exchange(ticket, sample, Release, Acquire);
+        let answered = slot.hazard.0.compare_exchange(ticket, sample, Release, Acquire);
         answered.map_or_else(|current| current, |_| sample)
     }
 
@@ -234,10 +228,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
             unsafe { pointer::retain::<T, D>(old) };
             // Release: the payment is added before the reader releases it. Acquire: if we are too
             // late, sees the reference that the reader or another payer added.
-            let paid = slot
-                .hazard
-                .0
-                .compare_exchange(hazard, hazard | PAID, Release, Acquire);
+            let paid = slot.hazard.0.compare_exchange(hazard, hazard | PAID, Release, Acquire);
             if paid.is_err() {
                 // SAFETY: nobody took the reference added above.
                 unsafe { pointer::release::<T, D>(old) };

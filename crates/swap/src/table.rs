@@ -8,7 +8,8 @@ use std::{ptr, slice};
 
 use crate::sync::{AtomicPtr, AtomicUsize};
 
-const BUCKETS: usize = 32;
+/// Few in the models, where each costs a scheduling point when a table is dropped.
+const BUCKETS: usize = if cfg!(all(test, logspool_loom)) { 2 } else { 32 };
 
 /// An index into a [`Table`], split once so that a look-up need not do it.
 #[derive(Clone, Copy)]
@@ -21,8 +22,8 @@ pub(crate) struct Position {
 
 impl Position {
     pub(crate) fn of(index: usize) -> Self {
-        assert!(index < u32::MAX as usize, "logspool-swap: too many threads");
         let bucket = (index + 1).ilog2() as usize;
+        assert!(bucket < BUCKETS, "logspool-swap: too many threads");
         let offset = index + 1 - (1 << bucket);
         Self { bucket, offset }
     }
