@@ -36,6 +36,9 @@
 //!
 //! A cell takes 384 bytes, and a slot of 128 bytes for each thread, counting the most that have
 //! used any cell at once and rounding up to a power of two. A store reads one word of each slot.
+//! A thread never gives its slot back if it forgets a guard, or if its very first load comes after
+//! all its Rust thread-local destructors, as in a C `pthread_key_create` destructor.
+//!
 //! The target must have 64-bit atomics.
 
 mod cache;

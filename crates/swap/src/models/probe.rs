@@ -1,16 +1,32 @@
 //! A counted pointer whose misuse fails a model instead of being undefined.
+//!
+//! Loom runs read-modify-writes in schedule order, so a plain count would never show a decrement
+//! overtaking an increment that nothing orders before it. A probe therefore keeps a ledger, in
+//! which a clone counts only once a drop has seen it.
 
+use std::cell::RefCell;
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 
 use loom::cell::Cell;
-use loom::sync::atomic::AtomicUsize;
+use loom::sync::atomic::{AtomicBool, AtomicUsize};
 
 use crate::{DataPtrConvert, RefCnt};
+
+#[derive(Default)]
+struct Ledger {
+    clones: usize,
+    /// A bit for each clone that some drop has seen.
+    seen: u32,
+    drops: u32,
+}
 
 pub(super) struct Value {
     references: AtomicUsize,
     /// `None` while not alive. Loom reports a read that is not ordered with either change.
     number: Cell<Option<u32>>,
+    /// Set by each clone in turn. Loom may hide one from a drop that it does not happen before.
+    cloned: [AtomicBool; 8],
+    ledger: RefCell<Ledger>,
 }
 
 // SAFETY: loom runs one thread at a time, and panics on unordered use of `number`.
@@ -19,7 +35,12 @@ unsafe impl Sync for Value {}
 impl Value {
     /// Memory for a value, which outlasts every mistake.
     pub(super) fn vacant() -> &'static Self {
-        Box::leak(Box::new(Self { references: AtomicUsize::new(0), number: Cell::new(None) }))
+        Box::leak(Box::new(Self {
+            references: AtomicUsize::new(0),
+            number: Cell::new(None),
+            cloned: Default::default(),
+            ledger: RefCell::default(),
+        }))
     }
 
     pub(super) fn create(&'static self, number: u32) -> Probe {
@@ -47,6 +68,10 @@ impl Clone for Probe {
         self.number();
         // Relaxed: as in `Arc`, so that the probe lends the cell no ordering.
         assert_ne!(self.0.references.fetch_add(1, Relaxed), 0, "revived");
+        let nth = self.0.ledger.borrow().clones;
+        self.0.ledger.borrow_mut().clones += 1;
+        // Relaxed: for the same reason.
+        self.0.cloned[nth].store(true, Relaxed);
         Self(self.0)
     }
 }
@@ -56,11 +81,22 @@ impl Drop for Probe {
         if std::thread::panicking() {
             return;
         }
+        let Ledger { clones, mut seen, .. } = *self.0.ledger.borrow();
+        for (nth, cloned) in self.0.cloned[..clones].iter().enumerate() {
+            // Relaxed: sure to be set only if the cell has ordered the clone before this drop.
+            if seen & (1 << nth) == 0 && cloned.load(Relaxed) {
+                seen |= 1 << nth;
+            }
+        }
         // AcqRel: every use comes before the last drop.
-        match self.0.references.fetch_sub(1, AcqRel) {
+        let references = self.0.references.fetch_sub(1, AcqRel);
+        let mut ledger = self.0.ledger.borrow_mut();
+        ledger.seen |= seen;
+        ledger.drops += 1;
+        match references {
             0 => panic!("dropped twice"),
             1 => self.0.number.set(None),
-            _ => {}
+            _ => assert!(ledger.drops <= ledger.seen.count_ones(), "a drop may overtake a clone"),
         }
     }
 }
