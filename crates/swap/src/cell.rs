@@ -10,7 +10,7 @@ use crate::protocol::Shared;
 
 /// A counted pointer `D` to a `T` that any thread can read or replace.
 ///
-/// The pointer's low `METADATA_BITS` bits are reserved for metadata. Most programs name this type
+/// The pointer's low `METADATA_BITS` bits hold [metadata](Self::load_metadata). Most programs name this type
 /// through [`SwapArc`](crate::SwapArc) or [`SwapArcOption`](crate::SwapArcOption).
 ///
 /// ```
@@ -33,12 +33,18 @@ use crate::protocol::Shared;
 ///     cell
 /// }
 /// ```
+///
+/// Nor can it hold what may not cross threads:
+///
+/// ```compile_fail,E0277
+/// let cell = logspool_swap::SwapArc::from_pointee(std::cell::Cell::new(1));
+/// ```
 pub struct SwapArcAnyMeta<
     T: Send + Sync,
     D: DataPtrConvert<T> = Arc<T>,
     const METADATA_BITS: u32 = 0,
 > {
-    shared: Shared<T, D, METADATA_BITS>,
+    pub(crate) shared: Shared<T, D, METADATA_BITS>,
 }
 
 impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
@@ -106,7 +112,100 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
     /// assert_eq!(**cell.load(), 2);
     /// ```
     pub fn store(&self, value: D) {
-        drop(self.shared.swap(value));
+        drop(self.swap(value));
+    }
+
+    /// Replaces the value, as [`store`](Self::store) does, and returns the old one.
+    ///
+    /// ```
+    /// # use std::sync::Arc;
+    /// let cell = logspool_swap::SwapArc::from_pointee(1);
+    /// assert_eq!(*cell.swap(Arc::new(2)), 1);
+    /// ```
+    pub fn swap(&self, value: D) -> D {
+        self.shared.swap(value)
+    }
+
+    /// Stores `new` if the cell holds the very pointer `current`, and returns the old value.
+    ///
+    /// ```
+    /// # use std::sync::Arc;
+    /// let cell = logspool_swap::SwapArc::from_pointee(1);
+    /// let seen = cell.load();
+    /// assert_eq!(cell.compare_and_swap(&seen, Arc::new(2)), Ok(Arc::new(1)));
+    /// assert_eq!(cell.compare_and_swap(&seen, Arc::new(3)), Err(Arc::new(3)));
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Gives `new` back if the cell holds another pointer, even one to an equal value.
+    pub fn compare_and_swap(&self, current: &D, new: D) -> Result<D, D> {
+        self.shared.compare_and_swap(current, new)
+    }
+
+    /// Replaces the value with what `update` makes of it, and returns the old one.
+    ///
+    /// If another thread stores in between, `update` runs again on that thread's value.
+    ///
+    /// ```
+    /// # use std::sync::Arc;
+    /// let cell = logspool_swap::SwapArc::from_pointee(1);
+    /// cell.rcu(|count| Arc::new(**count + 1));
+    /// assert_eq!(**cell.load(), 2);
+    /// ```
+    pub fn rcu<R: Into<D>>(&self, mut update: impl FnMut(&D) -> R) -> D {
+        loop {
+            let current = self.load();
+            if let Ok(old) = self.compare_and_swap(&current, update(&current).into()) {
+                return old;
+            }
+        }
+    }
+
+    /// Ends the cell, with the references that it keeps for threads, and returns its value.
+    ///
+    /// ```
+    /// let cell = logspool_swap::SwapArc::from_pointee(1);
+    /// assert_eq!(std::sync::Arc::into_inner(cell.into_inner()), Some(1));
+    /// ```
+    pub fn into_inner(self) -> D {
+        self.shared.into_inner()
+    }
+
+    /// Makes a cell that holds `value` in a new `Arc`. It panics when [`new`](Self::new) does.
+    ///
+    /// ```
+    /// let cell = logspool_swap::SwapArcOption::from_pointee(1);
+    /// assert_eq!(cell.load().as_deref(), Some(&1));
+    /// ```
+    pub fn from_pointee(value: T) -> Self
+    where
+        D: From<Arc<T>>,
+    {
+        Self::new(Arc::new(value).into())
+    }
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T> + Default, const METADATA_BITS: u32> Default
+    for SwapArcAnyMeta<T, D, METADATA_BITS>
+{
+    /// ```
+    /// assert!(logspool_swap::SwapArcOption::<u8>::default().load().is_none());
+    /// ```
+    fn default() -> Self {
+        Self::new(D::default())
+    }
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> From<D>
+    for SwapArcAnyMeta<T, D, METADATA_BITS>
+{
+    /// ```
+    /// let cell: logspool_swap::SwapArc<u8> = std::sync::Arc::new(1).into();
+    /// assert_eq!(**cell.load(), 1);
+    /// ```
+    fn from(value: D) -> Self {
+        Self::new(value)
     }
 }
 

@@ -33,6 +33,22 @@ use crate::thread_id::ThreadId;
 /// let guard = cell.load();
 /// std::thread::scope(|scope| drop(scope.spawn(move || drop(guard))));
 /// ```
+///
+/// It cannot be shared with another thread either:
+///
+/// ```compile_fail,E0277
+/// fn share(_: &impl Sync) {}
+/// share(&logspool_swap::SwapArc::from_pointee(1).load());
+/// ```
+///
+/// And the cell can neither move nor end while it lives:
+///
+/// ```compile_fail,E0505
+/// let cell = logspool_swap::SwapArc::from_pointee(1);
+/// let guard = cell.load();
+/// let moved = cell;
+/// drop(guard);
+/// ```
 pub struct SwapArcGuard<
     'a,
     T: Send + Sync,

@@ -21,7 +21,8 @@
 //! - Reads are wait-free, also while stores race. A thread's first use of a cell may allocate.
 //! - A store never waits for a guard or for another thread. There is no lock, so `fork` cannot
 //!   leave one held.
-//! - A finished store is seen by every load that it happens before.
+//! - A finished store is seen by every load that it happens before. No store and no change of
+//!   metadata is lost.
 //! - A cell works in thread-local destructors, in `atexit` handlers and in the `Drop` of its own
 //!   values. It is not async-signal-safe.
 //!
@@ -44,6 +45,7 @@
 mod cache;
 mod cell;
 mod guard;
+mod metadata;
 mod pointer;
 mod protocol;
 mod sync;
@@ -52,6 +54,10 @@ mod thread_id;
 
 #[cfg(all(test, logspool_loom))]
 mod models;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
 
 use std::sync::Arc;
 

@@ -31,6 +31,18 @@ pub unsafe trait RefCnt: Send + Sync + Clone {}
 /// assert_eq!(*back, 7);
 /// ```
 ///
+/// The cell trusts it, so safe code cannot implement it:
+///
+/// ```compile_fail,E0200
+/// #[derive(Clone)]
+/// struct Dangling;
+/// unsafe impl logspool_swap::RefCnt for Dangling {}
+/// impl logspool_swap::DataPtrConvert<u8> for Dangling {
+///     unsafe fn from(_: *const u8) -> Self { Self }
+///     fn into_ptr(self) -> *const u8 { std::ptr::dangling() }
+/// }
+/// ```
+///
 /// # Safety
 ///
 /// - `into_ptr` and `from` must be inverses that leave the count alone. Clones must give the same

@@ -193,6 +193,46 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         unsafe { self.retire(word & !Self::METADATA) }
     }
 
+    /// Like `swap`, but only if `current` is current; if not, gives `value` back.
+    pub(crate) fn compare_and_swap(&self, current: &D, value: D) -> Result<D, D> {
+        let expected = pointer::into_address(current.clone());
+        // SAFETY: this is the clone's reference. `current` keeps the address from being reused.
+        unsafe { pointer::release::<T, D>(expected) };
+        let new = Self::admit(value);
+        let replace = |word: usize| {
+            (word & !Self::METADATA == expected).then_some(new | (word & Self::METADATA))
+        };
+        // AcqRel: as in `swap`. Relaxed: a failure reads no value.
+        match self.word.0.fetch_update(AcqRel, Relaxed, replace) {
+            // SAFETY: the address has just left the word, whose reference is now ours.
+            Ok(_) => Ok(unsafe { self.retire(expected) }),
+            // SAFETY: `new` was never shared, and still owns its reference.
+            Err(_) => Err(ManuallyDrop::into_inner(unsafe { pointer::view(new) })),
+        }
+    }
+
+    pub(crate) fn metadata(&self) -> usize {
+        // Acquire: sees what preceded the change that it reads.
+        self.word.0.load(Acquire) & Self::METADATA
+    }
+
+    /// Being a read-modify-write, this breaks no chain from a sample to a swap.
+    pub(crate) fn change_metadata(&self, change: impl Fn(usize) -> usize) {
+        let apply = |word: usize| Some((word & !Self::METADATA) | (change(word) & Self::METADATA));
+        // Release: pairs with `metadata`. Relaxed: a failed attempt only supplies the next guess.
+        let _ = self.word.0.fetch_update(Release, Relaxed, apply);
+    }
+
+    pub(crate) fn into_inner(self) -> D {
+        // Relaxed: `self` comes after every other use. Null leaves `drop` nothing to release.
+        let address = self.word.0.swap(0, Relaxed) & !Self::METADATA;
+        // SAFETY: the word's reference is now ours, and no load is under way.
+        let value = ManuallyDrop::into_inner(unsafe { pointer::view(address) });
+        // While `value` is a local, a cached value's panicking destructor cannot leak it.
+        drop(self);
+        value
+    }
+
     /// Settles every hazard, after which the reference to `old` is an ordinary one.
     ///
     /// # Safety

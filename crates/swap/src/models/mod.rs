@@ -182,3 +182,69 @@ fn threads_share_new_buckets_and_inherit_slots() {
         &[|world| assert!(world.load() <= 1), |world| assert!(world.load() <= 1)],
     );
 }
+
+#[test]
+fn metadata_changes_and_stores_do_not_undo_each_other() {
+    World::<2>::check(
+        2,
+        |world| {
+            world.cell.set_in_metadata(0b01);
+            assert!(world.load() <= 2);
+            assert_eq!(world.cell.load_metadata() & 0b01, 0b01);
+        },
+        &[
+            |world| {
+                world.store(1);
+                assert_ne!(world.load(), 0);
+            },
+            |world| {
+                world.cell.set_in_metadata(0b10);
+                world.store(2);
+                assert_eq!(world.cell.load_metadata() & 0b10, 0b10);
+            },
+        ],
+    );
+}
+
+#[test]
+fn a_metadata_change_publishes_earlier_writes() {
+    World::<2>::check(
+        3,
+        |world| {
+            // Loom would not by itself move this load behind the other thread's load and swap.
+            thread::yield_now();
+            assert!(world.cell.load_metadata() == 0 || !world.values[2].is_alive());
+        },
+        &[|world| {
+            drop(world.values[2].create(2));
+            world.cell.update_metadata(1);
+        }],
+    );
+}
+
+#[test]
+fn a_compare_and_swap_publishes_its_value_and_settles_readers() {
+    Plain::check(
+        3,
+        |world| assert!([world.load(), world.load()].is_sorted()),
+        &[|world| {
+            let zero = world.cell.load_full();
+            let old = world.cell.compare_and_swap(&zero, world.values[1].create(1));
+            assert_eq!(old.ok().map(|old| old.number()), Some(0));
+            world.store(2);
+        }],
+    );
+}
+
+#[test]
+fn a_compare_and_swap_settles_readers_of_a_value_that_no_cache_holds() {
+    Plain::check(
+        3,
+        |world| assert!(world.load() <= 2),
+        &[|world| {
+            let one = world.values[1].create(1);
+            world.cell.store(one.clone());
+            assert!(world.cell.compare_and_swap(&one, world.values[2].create(2)).is_ok());
+        }],
+    );
+}
