@@ -8,20 +8,26 @@ use crate::results::{Metric, Results};
 use crate::sections::{FILTER, MEMORY, THROUGHPUT};
 use crate::table::{self, Table};
 
-struct Goal {
+pub struct Goal {
     figure: String,
     bound: Bound,
     measured: Option<f64>,
 }
 
 #[derive(Clone, Copy)]
-enum Bound {
+pub enum Bound {
     AtLeast(f64),
     AtMost(f64),
     Under(f64),
 }
 
-fn goals(results: &Results) -> Vec<Goal> {
+impl Goal {
+    pub fn new(figure: String, bound: Bound, measured: Option<f64>) -> Self {
+        Self { figure, bound, measured }
+    }
+}
+
+pub fn of_sections(results: &Results) -> Vec<Goal> {
     let time_ratio = |case, base| results.ratio(case, base, Metric::NanosPerRecord);
     let mut goals = Vec::new();
     let mut goal = |figure: &str, threads, bound, measured| {
@@ -60,21 +66,18 @@ fn goals(results: &Results) -> Vec<Goal> {
     goals
 }
 
-pub fn table(results: &Results) -> Table {
+/// The goals whose figures this run has measured.
+pub fn table(goals: Vec<Goal>) -> Table {
     let row = |goal: Goal| {
-        let verdict = match goal.measured {
-            Some(value) if goal.bound.holds(value) => "met",
-            Some(_) => "missed",
-            None => "not measured",
-        };
+        let verdict = if goal.bound.holds(goal.measured?) { "met" } else { "missed" };
         let measured = table::number(goal.measured, 2);
-        vec![goal.figure, goal.bound.to_string(), measured, verdict.to_owned()]
+        Some(vec![goal.figure, goal.bound.to_string(), measured, verdict.to_owned()])
     };
     Table {
         title: "Goals",
         caption: "logspool's goals, from the medians above.",
         header: ["", "Goal", "Measured", "Verdict"].map(String::from).into(),
-        rows: goals(results).into_iter().map(row).collect(),
+        rows: goals.into_iter().filter_map(row).collect(),
     }
 }
 

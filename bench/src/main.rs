@@ -11,6 +11,8 @@ mod run;
 mod runner;
 mod sections;
 mod spec;
+mod studies;
+mod swap;
 mod table;
 mod workload;
 
@@ -42,9 +44,13 @@ fn execute(command: Command) -> Result<()> {
             };
             print!("{measurement}");
         }
+        Command::OnceSwap { row, cell } => {
+            print!("{}", swap::once(row, cell).ok_or("there is no such figure")?)
+        }
         Command::Help => println!(
-            "{USAGE}\n\nsections: {}\ncontenders: {}\nworkloads: {}",
+            "{USAGE}\n\nsections: {}, {}\ncontenders: {}\nworkloads: {}",
             options::names(sections::ALL),
+            options::names(studies::ALL),
             options::names(contenders::ALL),
             options::names(workload::ALL),
         ),
@@ -61,7 +67,7 @@ fn compare(options: &Options) -> Result<()> {
             }
         }
     }
-    if cases.is_empty() {
+    if cases.is_empty() && options.studies.is_empty() {
         return Err("none of these contenders takes part in these sections".into());
     }
     let results = runner::run_all(&cases, options.rounds, options.records)?;
@@ -70,6 +76,10 @@ fn compare(options: &Options) -> Result<()> {
     for section in &options.sections {
         print!("\n{}", section.table(&options.contenders, &results));
     }
-    print!("\n{}", goals::table(&results));
+    let mut goals = goals::of_sections(&results);
+    for study in &options.studies {
+        print!("\n{}", (study.run)(options.rounds, &mut goals)?);
+    }
+    print!("\n{}", goals::table(goals));
     Ok(())
 }

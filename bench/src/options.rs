@@ -7,7 +7,8 @@ use crate::case::Case;
 use crate::contenders::{self, Contender};
 use crate::run::Run;
 use crate::sections::{self, Section};
-use crate::{Result, workload};
+use crate::studies::{self, Study};
+use crate::{Result, swap, workload};
 
 pub const USAGE: &str = "\
 usage: logspool-bench [SECTION...] [--rounds N] [--only CONTENDER,...] [--records N]
@@ -23,11 +24,17 @@ pub enum Command {
         run: Run,
         file: Option<PathBuf>,
     },
+    /// One figure of the swap cells' table, in this process.
+    OnceSwap {
+        row: usize,
+        cell: usize,
+    },
     Help,
 }
 
 pub struct Options {
     pub sections: Vec<&'static Section>,
+    pub studies: Vec<&'static Study>,
     pub contenders: Vec<&'static Contender>,
     pub rounds: usize,
     /// Records in each run; without it, each workload decides.
@@ -56,6 +63,9 @@ impl Command {
                     file: file.first().map(PathBuf::from),
                 })
             }
+            [swap::ONCE, row, cell] => {
+                Ok(Self::OnceSwap { row: row.parse()?, cell: cell.parse()? })
+            }
             [ONCE, ..] => Err(USAGE.into()),
             _ => Options::parse(&args).map(Self::Compare),
         }
@@ -66,6 +76,7 @@ impl Options {
     fn parse(args: &[&str]) -> Result<Self> {
         let mut options = Self {
             sections: Vec::new(),
+            studies: Vec::new(),
             contenders: contenders::ALL.to_vec(),
             rounds: DEFAULT_ROUNDS,
             records: None,
@@ -85,11 +96,18 @@ impl Options {
                 _ if arg.starts_with('-') => {
                     return Err(format!("there is no option {arg}\n{USAGE}").into());
                 }
-                _ => options.sections.push(find(sections::ALL, arg)?),
+                _ => match (find(sections::ALL, arg), find(studies::ALL, arg)) {
+                    (Ok(section), _) => options.sections.push(section),
+                    (_, Ok(study)) => options.studies.push(study),
+                    (Err(error), _) => {
+                        return Err(format!("{error}, {}", names(studies::ALL)).into());
+                    }
+                },
             }
         }
-        if options.sections.is_empty() {
+        if options.sections.is_empty() && options.studies.is_empty() {
             options.sections = sections::ALL.to_vec();
+            options.studies = studies::ALL.to_vec();
         }
         Ok(options)
     }

@@ -84,14 +84,17 @@ impl Results {
     /// `None` if the case was not run, or this system cannot measure the metric.
     pub fn median(&self, case: Case, metric: Metric) -> Option<f64> {
         let rounds = self.0.iter().filter(|(other, _)| *other == case);
-        let mut values: Vec<f64> = rounds.filter_map(|(_, run)| run.get(metric)).collect();
-        values.sort_by(f64::total_cmp);
-        let last = values.len().checked_sub(1)?;
-        Some((values[last / 2] + values[last.div_ceil(2)]) / 2.0)
+        median(rounds.filter_map(|(_, run)| run.get(metric)).collect())
     }
 
     /// The median of `case` over the median of `base`.
     pub fn ratio(&self, case: Case, base: Case, metric: Metric) -> Option<f64> {
         Some(self.median(case, metric)? / self.median(base, metric)?)
     }
+}
+
+pub fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    let last = values.len().checked_sub(1)?;
+    Some((values[last / 2] + values[last.div_ceil(2)]) / 2.0)
 }

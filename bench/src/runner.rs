@@ -1,5 +1,6 @@
 //! Gives the cases their turns, each in a fresh process, and checks the files that they leave.
 
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
@@ -61,13 +62,8 @@ fn spawn_and_check(run: Run) -> Result<Measurement> {
     // Deleted on return, before the kernel's writeback of the file can disturb the next run.
     let folder = tempfile::tempdir()?;
     let file = folder.path().join(FILE_NAME);
-    let output =
-        Command::new(std::env::current_exe()?).args(options::once_args(run)).arg(&file).output()?;
-    if !output.status.success() {
-        let said = String::from_utf8_lossy(&output.stderr);
-        return Err(format!("the child ended with {}\n{}", output.status, said.trim_end()).into());
-    }
-    let measurement: Measurement = String::from_utf8(output.stdout)?.parse()?;
+    let args = options::once_args(run).map(OsString::from).into_iter().chain([file.clone().into()]);
+    let measurement: Measurement = output_of(args)?.parse()?;
 
     let lines = count_lines(&file)?;
     let expected = (run.case.workload.lines)(run.records(), run.case.threads);
@@ -78,6 +74,16 @@ fn spawn_and_check(run: Run) -> Result<Measurement> {
         return Err("the file was not complete when the clock stopped".into());
     }
     Ok(measurement)
+}
+
+/// What this program prints when it is run with `args`.
+pub fn output_of(args: impl IntoIterator<Item: AsRef<OsStr>>) -> Result<String> {
+    let output = Command::new(std::env::current_exe()?).args(args).output()?;
+    if !output.status.success() {
+        let said = String::from_utf8_lossy(&output.stderr);
+        return Err(format!("the child ended with {}\n{}", output.status, said.trim_end()).into());
+    }
+    Ok(String::from_utf8(output.stdout)?)
 }
 
 fn count_lines(file: &Path) -> io::Result<usize> {

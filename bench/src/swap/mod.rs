@@ -1,0 +1,86 @@
+//! logspool-swap beside other swappable cells.
+
+mod cells;
+mod operation;
+
+use std::sync::{Arc, RwLock};
+
+use crate::goals::{Bound, Goal};
+use crate::results::median;
+use crate::table::{self, Table};
+use crate::{Result, case, runner};
+use operation::Operation;
+
+/// The argument with which a child is asked for one figure.
+pub const ONCE: &str = "once-swap";
+
+type Timer = fn(Operation, usize) -> f64;
+
+/// Ours, the three crates, and the standard library.
+const CELLS: [(&str, Timer); 5] = [
+    ("logspool-swap", Operation::time::<logspool_swap::SwapArc<u64>>),
+    ("arc-swap", Operation::time::<arc_swap::ArcSwap<u64>>),
+    ("swap-arc", Operation::time::<swap_arc::SwapArc<u64>>),
+    ("hazarc", Operation::time::<hazarc::AtomicArc<u64>>),
+    ("`RwLock<Arc<T>>`", Operation::time::<RwLock<Arc<u64>>>),
+];
+
+const ROWS: [(Operation, usize); 8] = [
+    (Operation::Load, 1),
+    (Operation::Load, 2),
+    (Operation::LoadBesideWriter, 1),
+    (Operation::LoadBesideWriter, 2),
+    (Operation::LoadFull, 1),
+    (Operation::LoadFull, 2),
+    (Operation::Store, 1),
+    (Operation::Store, 2),
+];
+
+/// In the child: one figure, by its place in the table.
+pub fn once(row: usize, cell: usize) -> Option<f64> {
+    let (&(operation, threads), (_, timer)) = (ROWS.get(row)?, CELLS.get(cell)?);
+    Some(timer(operation, threads))
+}
+
+pub fn compare(rounds: usize, goals: &mut Vec<Goal>) -> Result<Table> {
+    let mut rows = Vec::new();
+    for (row, (operation, threads)) in ROWS.into_iter().enumerate() {
+        let mut figures: [Vec<f64>; CELLS.len()] = Default::default();
+        for _ in 0..rounds {
+            for (cell, figures) in figures.iter_mut().enumerate() {
+                match runner::output_of([ONCE.to_owned(), row.to_string(), cell.to_string()]) {
+                    Ok(figure) => figures.push(figure.parse()?),
+                    Err(error) if cell == 0 => return Err(error),
+                    // A peer that crashes is left with the rounds that it survived.
+                    Err(error) => eprintln!("{}, {}: {error}", CELLS[cell].0, operation.label()),
+                }
+            }
+        }
+        let medians = figures.map(median);
+        let best = |peers: &[Option<f64>]| peers.iter().flatten().copied().reduce(f64::min);
+        let ours_over = |peers| Some(medians[0]? / best(peers)?);
+        let name = format!("{}, {}", operation.label(), case::threads(threads));
+        goals.push(match operation {
+            Operation::Load => {
+                let lead = ours_over(&medians[1..]).map(f64::recip);
+                Goal::new(
+                    format!("Swap cell: speed over the best other's, {name}"),
+                    Bound::AtLeast(1.5),
+                    lead,
+                )
+            }
+            _ => Goal::new(
+                format!("Swap cell: cost over the best crate's, {name}"),
+                Bound::AtMost(1.5),
+                ours_over(&medians[1..4]),
+            ),
+        });
+        rows.push([name].into_iter().chain(medians.map(|ns| table::number(ns, 1))).collect());
+    }
+    Ok(Table {
+        title: "The swap cell",
+        caption: "Time in ns per call on each calling thread, with the loop around it. A store includes `Arc::new`.",
+        header: [""].into_iter().chain(CELLS.map(|(name, _)| name)).map(String::from).collect(),
+        rows,
+    })
+}
