@@ -152,3 +152,35 @@ fn under_logrotate_each_record_is_in_exactly_one_file() {
         );
     }
 }
+
+#[test]
+fn a_signal_handler_that_logs_and_exits_neither_hangs_nor_loses_in_silence() {
+    extern "C" fn handler(_: i32) {
+        info!("1 0");
+        std::process::exit(0);
+    }
+    let child = scenario(|| {
+        logspool::init().unwrap();
+        (0..5_000).for_each(|n| info!("0 {n}"));
+        // SAFETY: after the records above, neither logging nor exiting waits for the allocator.
+        let this = unsafe {
+            libc::signal(libc::SIGTERM, handler as extern "C" fn(i32) as libc::sighandler_t);
+            libc::pthread_self() as usize
+        };
+        // SAFETY: the thread is alive until the signal ends the process.
+        let kill = move || unsafe { libc::pthread_kill(this as _, libc::SIGTERM) };
+        thread::spawn(move || {
+            thread::sleep(std::time::Duration::from_millis(20));
+            kill()
+        });
+        (5_000..).for_each(|n| info!("0 {n}"));
+    });
+    for size in ["0", "4096"] {
+        let outcome = child.to_file().fresh().env("RUST_LOG_BUFFER_SIZE", size).run();
+        assert!(outcome.log().contains("0 4999\n") || outcome.stderr.contains("may be lost"));
+        assert!(
+            (outcome.log() + &outcome.stderr).contains("1 0\n")
+                || outcome.stderr.contains("may be lost")
+        );
+    }
+}

@@ -1,6 +1,7 @@
 //! The current thread's name, kept where it can still be read while the thread is torn down.
 
 use std::cell::OnceCell;
+use std::thread::Thread;
 
 const INLINE: usize = 64;
 
@@ -14,9 +15,14 @@ thread_local! {
     static NAME: OnceCell<Name> = const { OnceCell::new() };
 }
 
+/// The standard library panics if asked after its own clean-up, as by a C library's destructor.
+fn current() -> Option<Thread> {
+    std::panic::catch_unwind(std::thread::current).ok()
+}
+
 #[cold]
 fn look_up() -> Name {
-    match std::thread::current().name() {
+    match current().as_ref().and_then(Thread::name) {
         None => Name::None,
         Some(name) if name.len() > INLINE => Name::Long,
         Some(name) => {
@@ -33,7 +39,7 @@ pub(super) fn with(mut work: impl FnMut(Option<&[u8]>)) {
     let found = NAME.try_with(|name| match name.get_or_init(look_up) {
         Name::None => work(None),
         Name::Short { bytes, len } => work(Some(&bytes[..*len])),
-        Name::Long => work(std::thread::current().name().map(str::as_bytes)),
+        Name::Long => work(current().as_ref().and_then(Thread::name).map(str::as_bytes)),
     });
     if found.is_err() {
         work(None);

@@ -95,7 +95,7 @@ mod handlers {
         // Acquire, twice: pairs with the Release of each dropped shield.
         wait_while(|| GATE.fetch_or(FORKING, Ordering::Acquire) & FORKING != 0);
         wait_while(|| !interrupted && GATE.load(Ordering::Acquire) != FORKING);
-        // Other libraries' fork handlers run on this thread, and may log.
+        // Other libraries' fork handlers run on this thread, and must not wait at the gate.
         let _ = DEPTH.try_with(|depth| depth.set(depth.get() + 1));
     }
 

@@ -1,8 +1,9 @@
 //! The crate's mutex: it ignores poisoning, and `fork` never copies it locked.
 
-use super::fork::Shield;
+use super::fork::{Shield, is_shielded};
 use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
+use std::time::{Duration, Instant};
 
 /// A mutex under which no user code may run.
 #[derive(Debug, Default)]
@@ -34,6 +35,22 @@ impl<T> Lock<T> {
             Err(TryLockError::WouldBlock) => return None,
         };
         Some(Locked { guard, _shield })
+    }
+
+    /// For callers whom a stuck holder must not stop.
+    pub(crate) fn lock_within(&self, patience: Duration) -> Option<Locked<'_, T>> {
+        let start = Instant::now();
+        loop {
+            match self.try_lock() {
+                None if start.elapsed() < patience => std::thread::sleep(Duration::from_micros(50)),
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// Locks, unless a signal handler is running on a thread that may itself be the holder.
+    pub(crate) fn lock_unless_interrupted(&self) -> Option<Locked<'_, T>> {
+        if is_shielded() { self.lock_within(Duration::from_millis(100)) } else { Some(self.lock()) }
     }
 }
 

@@ -155,7 +155,7 @@ impl Spool {
             seats.retain(|seat| seat.spool.strong_count() > 0 && seat.generation == generation);
             let mut seat =
                 Seat { spool: self.this.clone(), generation, writer: None, threshold: 0 };
-            seat.take(self.roster().first_lane()?, buffering);
+            seat.take(self.roster().first_lane(buffering)?, buffering);
             seats.push(seat);
             Some(())
         })

@@ -27,12 +27,12 @@ pub(crate) use registry::shut_down_all;
 use crate::clock;
 use crate::notice::{Notice, NoticeKind, Reporter};
 use crate::os::signal::{self, Requests};
-use crate::os::{Lock, Locked, fork};
+use crate::os::{Lock, Locked, Stream, fork};
 use crate::sink::{Sink, Vigilance};
 use drain::Drain;
 use outlet::Outlet;
 use roster::Roster;
-use std::io;
+use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
 use worker::{AtomicPace, Pace};
@@ -124,7 +124,12 @@ impl Spool {
     /// Flushes, and has every later record written at once.
     pub(crate) fn shut_down(&self) {
         self.pace.stop_buffering();
-        self.flush();
+        match self.with_desk(Vigilance::Now, |desk| desk.outlet.report_open_gap()) {
+            None if self.buffering.is_some() => {
+                let _ = Stream::Stderr.write_all(b"logspool: a signal handler interrupted a write; buffered records may be lost\n");
+            }
+            _ => {}
+        }
     }
 
     /// Gets ready for a thread's first record.
@@ -146,7 +151,7 @@ impl Spool {
     }
 
     fn drain(&self, vigilance: Vigilance) {
-        self.at_desk(self.desk.lock(), vigilance, |_| ());
+        self.with_desk(vigilance, |_| ());
     }
 
     fn try_drain(&self) {
@@ -156,12 +161,19 @@ impl Spool {
     }
 
     /// Drains, and says whether any record has gone out since the last such call.
-    fn drain_for_timer(&self, vigilance: Vigilance) -> bool {
-        self.at_desk(self.desk.lock(), vigilance, |desk| std::mem::take(&mut desk.active))
+    fn drain_for_timer(&self) -> bool {
+        self.with_desk(Vigilance::Routine, |desk| std::mem::take(&mut desk.active)) == Some(true)
     }
 
     fn write_through(&self, entry: Entry<'_>) {
-        self.at_desk(self.desk.lock(), Vigilance::Routine, |desk| desk.outlet.put_alone(entry));
+        if self.with_desk(Vigilance::Routine, |desk| desk.outlet.put_alone(entry)).is_none() {
+            let _ = Stream::Stderr.write_all(entry.line);
+        }
+    }
+
+    /// `None` if this is a signal handler whose own thread is at the desk.
+    fn with_desk<R>(&self, vigilance: Vigilance, work: impl FnOnce(&mut Desk) -> R) -> Option<R> {
+        Some(self.at_desk(self.desk.lock_unless_interrupted()?, vigilance, work))
     }
 
     /// Drains, does `work`, unlocks the desk, and then says what there is to say.

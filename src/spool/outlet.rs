@@ -73,14 +73,24 @@ impl Outlet {
 
     /// If the sink works again after missing records, a sentence that says how many.
     pub(super) fn take_gap(&mut self) -> Option<String> {
-        if self.failing || self.missed == Missed::default() {
-            return None;
+        if self.failing { None } else { self.take_missed("can be written again") }
+    }
+
+    /// At the end, counts what a sink that never recovered has missed.
+    pub(super) fn report_open_gap(&mut self) {
+        if let Some(text) =
+            self.failing.then(|| self.take_missed("still cannot be written")).flatten()
+        {
+            self.events.notices.push(Notice::new(NoticeKind::Loss, text));
         }
+    }
+
+    fn take_missed(&mut self, state: &str) -> Option<String> {
         let Missed { diverted, lost } = std::mem::take(&mut self.missed);
+        let all = Some(diverted + lost).filter(|&all| all > 0)?;
+        let name = self.sink.name();
         Some(format!(
-            "{} can be written again; it missed {} records ({diverted} went to stderr, {lost} were lost)",
-            self.sink.name(),
-            diverted + lost,
+            "{name} {state}; it missed {all} records ({diverted} went to stderr, {lost} were lost)"
         ))
     }
 }

@@ -36,11 +36,9 @@ fn chain_panic_hook() {
 }
 
 fn each(visit: impl Fn(&Spool)) {
-    // A signal handler that interrupted the logger and now exits would wait for its own thread.
-    if os::fork::is_shielded() {
-        return;
-    }
-    let spools: Vec<Arc<Spool>> = SPOOLS.lock().iter().filter_map(Weak::upgrade).collect();
+    let live = |spools: &[Weak<Spool>]| spools.iter().filter_map(Weak::upgrade).collect();
+    let spools: Vec<Arc<Spool>> =
+        SPOOLS.lock_unless_interrupted().map(|spools| live(&spools)).unwrap_or_default();
     spools.iter().for_each(|spool| visit(spool));
 }
 

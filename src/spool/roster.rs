@@ -24,9 +24,10 @@ pub(super) struct Roster {
 }
 
 impl Roster {
-    /// A lane for a thread that has none.
-    pub(super) fn first_lane(&mut self) -> Option<Writer> {
-        self.spares.pop().or_else(|| self.make(Buffering::FIRST_LANE))
+    /// A lane for a thread that has none. Some thousands of threads past the budget, there is none.
+    pub(super) fn first_lane(&mut self, buffering: &Buffering) -> Option<Writer> {
+        let allowed = self.bytes < buffering.budget().saturating_add(4096 * Buffering::FIRST_LANE);
+        self.spares.pop().or_else(|| allowed.then(|| self.make(Buffering::FIRST_LANE))?)
     }
 
     /// A lane for a thread that has filled its first, if the budget allows.

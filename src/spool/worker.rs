@@ -8,7 +8,6 @@
 use super::Spool;
 use crate::notice::{Notice, NoticeKind};
 use crate::os;
-use crate::sink::Vigilance;
 use std::sync::Weak;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::thread;
@@ -102,7 +101,7 @@ fn work(spool: &Weak<Spool>, interval: Duration) {
             continue;
         }
         let announced = spool.pace.get() != Pace::Ticking;
-        if spool.drain_for_timer(Vigilance::Now) {
+        if spool.drain_for_timer() {
             spool.pace.change(Pace::Dozing, Pace::Ticking);
         } else if announced {
             // A caller who came since has left a wake-up, so `park` returns at once.

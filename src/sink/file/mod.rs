@@ -12,11 +12,16 @@ use std::time::{Duration, Instant};
 /// How long a busy file goes without a look at what other programs did to it.
 const LOOK_INTERVAL: Duration = Duration::from_millis(20);
 
+/// How long a renamed file stays in use. Whoever renamed it may be about to create the new file
+/// with its own permissions, and to send a signal that divides the records exactly.
+const GRACE: Duration = Duration::from_millis(100);
+
 #[derive(Debug)]
 pub(crate) struct FileSink {
     path: PathBuf,
     live: Option<LiveFile>,
     last_look: Instant,
+    last_in_place: Instant,
 }
 
 impl FileSink {
@@ -24,7 +29,7 @@ impl FileSink {
         // A later change of the working directory must not move the log.
         let path = std::path::absolute(path)?;
         let live = Some(LiveFile::open(&path)?);
-        Ok(Self { path, live, last_look: Instant::now() })
+        Ok(Self { path, live, last_look: Instant::now(), last_in_place: Instant::now() })
     }
 
     fn look(&mut self, vigilance: Vigilance, events: &mut Events) {
@@ -39,7 +44,10 @@ impl FileSink {
                 let text = format!("{} was deleted while in use; creating it again", self.name());
                 events.notices.push(Notice::new(NoticeKind::File, text));
             }
-            Some(Fate::Renamed) if vigilance != Vigilance::BeforeReopening => {
+            Some(Fate::Renamed) if vigilance == Vigilance::BeforeReopening => {}
+            Some(Fate::Renamed)
+                if vigilance == Vigilance::Routine && now - self.last_in_place < GRACE => {}
+            Some(Fate::Renamed) => {
                 if let Err(error) = self.reopen(events) {
                     let text = format!(
                         "cannot reopen {}: {error}; writing on to the renamed file",
@@ -48,7 +56,7 @@ impl FileSink {
                     events.notices.push(Notice::new(NoticeKind::File, text));
                 }
             }
-            _ => {}
+            Some(Fate::InPlace) | None => self.last_in_place = now,
         }
     }
 }
@@ -84,6 +92,7 @@ impl Sink for FileSink {
 
     fn reopen(&mut self, _events: &mut Events) -> io::Result<()> {
         self.live = Some(LiveFile::open(&self.path)?);
+        self.last_in_place = Instant::now();
         Ok(())
     }
 
