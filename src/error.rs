@@ -1,25 +1,129 @@
 //! What can go wrong while setting up or steering the logger.
 
-use crate::LogSpecification;
-use std::fmt;
+use crate::spec::LogSpecification;
+use std::path::Path;
+use std::{fmt, io};
 
-/// Why a call to logspool failed. Logging itself never fails: its trouble goes to stderr.
+/// Why a call to logspool failed. Logging itself never fails: its trouble goes to the
+/// [`ErrorChannel`](crate::ErrorChannel).
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// A spec has bad parts: what is wrong, and a spec of the parts that are right.
     Parse(String, LogSpecification),
+    /// A spec file names a level that does not exist.
+    LevelFilter(String),
+    /// A template is flawed.
+    Template(String),
+    /// A path or a pattern cannot name a log file.
+    BadFileSpec(&'static str),
+    /// The log folder's path leads to something that is no folder.
+    OutputBadDirectory,
+    /// The log file's path leads to a folder.
+    OutputBadFile,
+    /// An output cannot be opened or written.
+    OutputIo(io::Error),
+    /// The call needs a logger that writes to a file.
+    NoFileLogger,
+    /// A reset asked for another write mode.
+    Reset,
     /// Another logger is already installed.
     Log(log::SetLoggerError),
+    /// A spec file is not valid TOML.
+    #[cfg(feature = "specfile_without_notification")]
+    SpecfileToml(toml::de::Error),
+    /// A spec file cannot be read or created.
+    SpecfileIo(io::Error),
+    /// A spec file's name does not end in `.toml`.
+    SpecfileExtension(&'static str),
+    /// A palette has a bad item.
+    Palette(std::num::ParseIntError),
+    /// Never returned; programs written for flexi_logger may name it.
+    NoDuplication,
+    /// Never returned; programs written for flexi_logger may name it.
+    OutputCleanupThread(io::Error),
+    /// Never returned; programs written for flexi_logger may name it.
+    Poison,
+    /// Never returned; programs written for flexi_logger may name it.
+    RepeatedPaletteInitialization,
+    /// Never returned; programs written for flexi_logger may name it.
+    Shutdown(io::Error),
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Parse(cause, _) => write!(f, "invalid log spec: {cause}"),
+            Self::Parse(cause, _) | Self::LevelFilter(cause) => {
+                write!(f, "invalid log spec: {cause}")
+            }
+            Self::Template(cause) => write!(f, "invalid template: {cause}"),
+            Self::BadFileSpec(cause) => write!(f, "invalid log file name: {cause}"),
+            Self::OutputBadDirectory => {
+                f.write_str("the log folder's path leads to something that is not a folder")
+            }
+            Self::OutputBadFile => f.write_str("the log file's path leads to a folder"),
+            Self::OutputIo(error) | Self::OutputCleanupThread(error) | Self::Shutdown(error) => {
+                write!(f, "cannot write the log: {error}")
+            }
+            Self::NoFileLogger => {
+                f.write_str("this needs a logger that was started with log_to_file")
+            }
+            Self::Reset => f.write_str(
+                "a reset cannot change the write mode; give the builder the present one",
+            ),
             Self::Log(_) => f.write_str("another logger is already installed"),
+            #[cfg(feature = "specfile_without_notification")]
+            Self::SpecfileToml(error) => write!(f, "invalid spec file: {error}"),
+            Self::SpecfileIo(error) => write!(f, "cannot use the spec file: {error}"),
+            Self::SpecfileExtension(cause) => f.write_str(cause),
+            Self::Palette(error) => {
+                write!(
+                    f,
+                    "invalid palette: {error}; expected items such as 196, b196 or - between semicolons"
+                )
+            }
+            Self::NoDuplication => f.write_str("the logger does not duplicate records"),
+            Self::Poison => f.write_str("a lock is poisoned"),
+            Self::RepeatedPaletteInitialization => f.write_str("the palette is already set"),
         }
     }
 }
 
+/// The message includes that of the cause, so there is no `source`.
 impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self::OutputIo(error)
+    }
+}
+
+impl From<log::SetLoggerError> for Error {
+    fn from(error: log::SetLoggerError) -> Self {
+        Self::Log(error)
+    }
+}
+
+impl From<std::num::ParseIntError> for Error {
+    fn from(error: std::num::ParseIntError) -> Self {
+        Self::Palette(error)
+    }
+}
+
+#[cfg(feature = "specfile_without_notification")]
+impl From<toml::de::Error> for Error {
+    fn from(error: toml::de::Error) -> Self {
+        Self::SpecfileToml(error)
+    }
+}
+
+impl From<std::convert::Infallible> for Error {
+    fn from(never: std::convert::Infallible) -> Self {
+        match never {}
+    }
+}
+
+/// Makes an I/O error name its file.
+pub(crate) fn at(path: &Path) -> impl Fn(io::Error) -> io::Error {
+    move |error| io::Error::new(error.kind(), format!("{}: {error}", path.display()))
+}

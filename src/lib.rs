@@ -14,6 +14,42 @@ mod spool;
 #[cfg(test)]
 mod testing;
 
-pub use error::Error;
-pub use setup::{MinimalLogger, init, shutdown};
-pub use spec::{LogSpecification, ModuleFilter};
+pub use dispatch::{AsAny, MinimalLogger};
+pub use error::{Error, Error as FlexiLoggerError};
+pub use format::{
+    AdaptiveFormat, DeferredNow, FormatFunction, TS_DASHES_BLANK_COLONS_DOT_BLANK, Template,
+    default_format, detailed_format, opt_format, with_thread,
+};
+#[cfg(feature = "colors")]
+pub use format::{
+    colored_default_format, colored_detailed_format, colored_opt_format, colored_with_thread, style,
+};
+pub use log::{Level, LevelFilter, Record};
+pub use notice::{ErrorChannel, Notice, NoticeKind};
+#[cfg(feature = "classic")]
+pub use setup::classic;
+pub use setup::{
+    DEFAULT_BUFFER_CAPACITY, DEFAULT_FLUSH_INTERVAL, DEFAULT_MESSAGE_CAPA, DEFAULT_POOL_CAPA,
+    Duplicate, Logger, LoggerHandle, WriteMode, init, shutdown,
+};
+pub use sink::file::{Age, Cleanup, Criterion, FileSpec, LogfileSelector, Naming};
+#[cfg(feature = "buffer_writer")]
+pub use sink::memory::Snapshot;
+pub use spec::{LogSpecBuilder, LogSpecification, ModuleFilter};
+pub use spool::Overflow;
+
+/// Filtering records with code of your own.
+pub mod filter {
+    pub use crate::dispatch::{LogLineFilter, LogLineWriter};
+}
+
+/// Outputs beside the logger's own, and the trait for writing more.
+pub mod writers {
+    pub use crate::dispatch::{AsAny, LogWriter};
+    pub use crate::setup::{
+        ArcFileLogWriter, FileLogWriter, FileLogWriterBuilder, FileLogWriterConfig,
+        FileLogWriterHandle,
+    };
+    #[cfg(feature = "buffer_writer")]
+    pub use crate::sink::memory::Snapshot;
+}

@@ -122,7 +122,9 @@ fn streams_can_be_named_and_stand_in_for_an_impossible_file() {
     std::fs::create_dir(child.path(LOG)).unwrap();
     let stderr = child.run().stderr;
     assert!(
-        stderr.starts_with("logspool: RUST_LOG_FILE is \"app.log\"; it cannot be opened: "),
+        stderr.starts_with(
+            "logspool: RUST_LOG_FILE is \"app.log\"; invalid log file name: the path names a folder"
+        ),
         "{stderr}"
     );
     assert!(stderr.ends_with("; using stderr\nhello\n"), "{stderr}");

@@ -173,7 +173,7 @@ fn a_signal_handler_that_logs_and_exits_neither_hangs_nor_loses_in_silence() {
             thread::sleep(std::time::Duration::from_millis(20));
             kill()
         });
-        (5_000..).for_each(|n| info!("0 {n}"));
+        (5_000..u64::MAX).for_each(|n| info!("0 {n}"));
     });
     for size in ["0", "4096"] {
         let outcome = child.to_file().fresh().env("RUST_LOG_BUFFER_SIZE", size).run();

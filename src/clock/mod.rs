@@ -4,7 +4,7 @@ mod wall;
 mod zone;
 
 pub(crate) use wall::now;
-pub(crate) use zone::Zone;
+pub(crate) use zone::{Zone, force_utc, system_offset};
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -17,6 +17,12 @@ pub(crate) struct Time {
 }
 
 const NANOS_PER_SECOND: u32 = 1_000_000_000;
+
+impl Time {
+    pub(crate) fn at_second(second: i64) -> Self {
+        Self { second, nanos: 0 }
+    }
+}
 
 impl From<SystemTime> for Time {
     /// A clock set before 1970 reads as 1970, and one set past the year 9999 as its last day.

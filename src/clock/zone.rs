@@ -3,6 +3,8 @@
 use super::Time;
 use crate::os;
 use chrono::{DateTime, FixedOffset, Offset, Utc};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Zone {
@@ -11,15 +13,43 @@ pub(crate) enum Zone {
     Utc,
 }
 
-impl Zone {
-    /// The offset in force at a Unix time. Where the system cannot tell, it is UTC's, and is
-    /// printed as that.
-    pub(crate) fn offset(self, second: i64) -> FixedOffset {
-        match self {
-            Self::Local => os::zone::local_offset(second).and_then(FixedOffset::east_opt),
-            Self::Utc => None,
+static UTC_FORCED: AtomicBool = AtomicBool::new(false);
+
+/// From now on, [`Zone::Local`] means UTC in the whole process.
+pub(crate) fn force_utc() {
+    // Relaxed: the flag guards no memory.
+    UTC_FORCED.store(true, Ordering::Relaxed);
+}
+
+/// The system's offset at a Unix time. Where the system cannot tell, it is UTC's, and prints as that.
+pub(crate) fn system_offset(second: i64) -> FixedOffset {
+    thread_local! {
+        static LATEST: Cell<Option<(i64, FixedOffset)>> = const { Cell::new(None) };
+    }
+    match LATEST.try_with(Cell::get) {
+        Ok(Some((then, offset))) if then == second => offset,
+        _ => {
+            let offset =
+                os::zone::local_offset(second).and_then(FixedOffset::east_opt).unwrap_or(Utc.fix());
+            let _ = LATEST.try_with(|latest| latest.set(Some((second, offset))));
+            offset
         }
-        .unwrap_or(Utc.fix())
+    }
+}
+
+impl Zone {
+    /// This zone, or UTC if that has been forced.
+    #[inline]
+    pub(crate) fn in_force(self) -> Self {
+        // Relaxed: see `force_utc`.
+        if UTC_FORCED.load(Ordering::Relaxed) { Self::Utc } else { self }
+    }
+
+    pub(crate) fn offset(self, second: i64) -> FixedOffset {
+        match self.in_force() {
+            Self::Local => system_offset(second),
+            Self::Utc => Utc.fix(),
+        }
     }
 
     pub(crate) fn date_time(self, time: Time) -> DateTime<FixedOffset> {

@@ -1,69 +1,171 @@
-//! The `log::Log` implementation: one load of the live configuration, the spec, then the outputs.
+//! A record's way in: one load of the live configuration, the spec, then the routes.
 
+mod facade;
 mod output;
+mod routes;
+mod writer;
 
+pub use facade::MinimalLogger;
+pub(crate) use facade::Place;
 pub(crate) use output::Output;
+pub(crate) use routes::{Destination, NamedWriter, Route, Routes};
+pub use writer::{AsAny, LogLineFilter, LogLineWriter, LogWriter};
 
 use crate::clock;
 use crate::format::Line;
+use crate::os::{Lock, fork};
 use crate::spec::{LogSpecification, Matcher};
-use log::{Log, Metadata, Record};
+use log::{LevelFilter, Metadata, Record};
 use logspool_swap::SwapArc;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+/// In a target such as `{Alert,_Default}`, the name of the ordinary way.
+const ORDINARY: &str = "_Default";
 
 /// All that a record's way depends on. It never changes; reconfiguring stores a new one.
-struct Snapshot {
-    spec: LogSpecification,
+pub(crate) struct Configuration {
+    pub(crate) spec: LogSpecification,
     matcher: Matcher,
-    output: Output,
+    pub(crate) routes: Routes,
 }
 
 pub(crate) struct Dispatch {
-    live: SwapArc<Snapshot>,
+    live: SwapArc<Configuration>,
+    /// Keeps `log`'s maximum level in step with `live` when two changes race.
+    changing: Lock<()>,
+    /// Restarts threads in a forked child, and the fork generation that it last ran for.
+    after_fork: OnceLock<Box<dyn Fn() + Send + Sync>>,
+    generation: AtomicU64,
 }
 
-impl Dispatch {
-    pub(crate) fn new(spec: LogSpecification, output: Output) -> Self {
-        Self {
-            live: SwapArc::new(Arc::new(Snapshot { matcher: Matcher::new(&spec), spec, output })),
+impl Configuration {
+    fn new(spec: LogSpecification, routes: Routes) -> Arc<Self> {
+        Arc::new(Self { matcher: Matcher::new(&spec), spec, routes })
+    }
+
+    fn max_level(&self) -> LevelFilter {
+        self.routes.named.iter().map(|named| named.max_level).fold(self.spec.max_level(), Ord::max)
+    }
+
+    #[inline]
+    fn accept(&self, record: &Record<'_>) {
+        match self.spec.message_filter() {
+            None => self.routes.send(record),
+            Some(filter) => self.accept_if(|message| filter.matches(message), record),
         }
     }
-}
 
-impl Snapshot {
-    /// Out of line, so that a rejected record does not pay for this function's stack frame.
+    /// The message is formatted once, so what was matched is what is written.
     #[inline(never)]
-    fn accept(&self, record: &Record<'_>) {
-        let Some(filter) = self.spec.message_filter() else {
-            return self.output.write(clock::now(), record);
-        };
-        // The message is formatted once, so what was matched is what is written.
+    fn accept_if(&self, wanted: impl Fn(&str) -> bool, record: &Record<'_>) {
         Line::with(|line| {
             line.push_args(record.args());
             let message = String::from_utf8_lossy(line.bytes());
-            if filter.matches(&message) {
-                self.output.write(
-                    clock::now(),
-                    &record.to_builder().args(format_args!("{message}")).build(),
-                );
+            if wanted(&message) {
+                self.routes.send(&record.to_builder().args(format_args!("{message}")).build());
             }
         });
     }
+
+    #[inline(never)]
+    fn accept_addressed(&self, record: &Record<'_>) {
+        let now = clock::now();
+        addressees(record.target())
+            .filter(|&name| name != ORDINARY)
+            .for_each(|name| self.routes.send_to(name, now, record));
+        if addressees(record.target()).any(|name| name == ORDINARY)
+            && self.matcher.enabled(record.level(), record.module_path().unwrap_or_default())
+        {
+            self.accept(record);
+        }
+    }
 }
 
-impl Log for Dispatch {
-    fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        self.live.load().matcher.enabled(metadata.level(), metadata.target())
-    }
+#[inline]
+fn is_addressed(target: &str) -> bool {
+    target.starts_with('{')
+}
 
-    fn log(&self, record: &Record<'_>) {
-        let live = self.live.load();
-        if live.matcher.enabled(record.level(), record.target()) {
-            live.accept(record);
+fn addressees(target: &str) -> impl Iterator<Item = &str> {
+    let mut inside = target.chars();
+    inside.next();
+    inside.next_back();
+    inside.as_str().split(',')
+}
+
+impl Dispatch {
+    pub(crate) fn new(spec: LogSpecification, routes: Routes) -> Self {
+        Self {
+            live: SwapArc::new(Configuration::new(spec, routes)),
+            changing: Lock::default(),
+            after_fork: OnceLock::new(),
+            generation: AtomicU64::new(fork::generation()),
         }
     }
 
-    fn flush(&self) {
-        self.live.load().output.spool.flush();
+    pub(crate) fn live(&self) -> Arc<Configuration> {
+        self.live.load_full()
+    }
+
+    /// Stores what `change` makes of the spec and the routes, and tells `log` the new level.
+    pub(crate) fn reconfigure<R>(
+        &self,
+        change: impl FnOnce(&mut LogSpecification, &mut Routes) -> R,
+    ) -> R {
+        let _changing = self.changing.lock();
+        let live = self.live();
+        let (mut spec, mut routes) = (live.spec.clone(), live.routes.clone());
+        let outcome = change(&mut spec, &mut routes);
+        let changed = Configuration::new(spec, routes);
+        let level = changed.max_level();
+        self.live.store(changed);
+        facade::publish_level(self, level);
+        outcome
+    }
+
+    /// Returns the spec that was live.
+    pub(crate) fn set_spec(&self, new: LogSpecification) -> LogSpecification {
+        self.reconfigure(|spec, _| std::mem::replace(spec, new))
+    }
+
+    /// Has a forked child run `restart` when it first logs.
+    #[cfg(feature = "specfile")]
+    pub(crate) fn after_fork(&self, restart: impl Fn() + Send + Sync + 'static) {
+        self.after_fork.get_or_init(|| Box::new(restart));
+    }
+
+    fn enabled(&self, metadata: &Metadata<'_>) -> bool {
+        let (live, level) = (self.live.load(), metadata.level());
+        if !is_addressed(metadata.target()) {
+            return live.matcher.enabled(level, metadata.target());
+        }
+        addressees(metadata.target()).any(|name| match name {
+            // That way goes by the module, which is not known here.
+            ORDINARY => level <= live.spec.max_level(),
+            _ => live.routes.find(name).is_some_and(|named| level <= named.max_level),
+        })
+    }
+
+    #[inline]
+    fn log(&self, record: &Record<'_>) {
+        let live = self.live.load();
+        if is_addressed(record.target()) {
+            live.accept_addressed(record);
+        } else if live.matcher.enabled(record.level(), record.target()) {
+            self.accept(&live, record);
+        }
+    }
+
+    /// Out of line, so that a rejected record does not pay for this function's stack frame.
+    #[inline(never)]
+    fn accept(&self, live: &Configuration, record: &Record<'_>) {
+        // Relaxed, twice: the swap only picks one thread to do the restart.
+        if self.generation.load(Ordering::Relaxed) != fork::generation()
+            && self.generation.swap(fork::generation(), Ordering::Relaxed) != fork::generation()
+        {
+            self.after_fork.get().into_iter().for_each(|restart| restart());
+        }
+        live.accept(record);
     }
 }

@@ -1,27 +1,21 @@
 //! An output: a format, and the spool that its lines go to.
 
-use crate::clock::{self, Moment, Zone};
+use crate::clock::{self, Moment};
 use crate::format::{Format, Line};
-use crate::notice::Reporter;
 use crate::sink::Sink;
 use crate::spool::{Buffering, Entry, Spool};
 use log::{Level, Record};
 use std::sync::Arc;
 
+/// Clones share the spool.
+#[derive(Clone)]
 pub(crate) struct Output {
     format: Format,
-    zone: Zone,
     pub(crate) spool: Arc<Spool>,
 }
 
 impl Output {
-    pub(crate) fn start(
-        format: Format,
-        zone: Zone,
-        sink: Box<dyn Sink>,
-        buffering: Option<Buffering>,
-        reporter: Arc<Reporter>,
-    ) -> Self {
+    pub(crate) fn start(format: Format, sink: Box<dyn Sink>, buffering: Option<Buffering>) -> Self {
         let for_notes = format.clone();
         let annotator = Box::new(move |text: &str| {
             let (mut line, mut record) = (Line::new(), Record::builder());
@@ -29,23 +23,23 @@ impl Output {
             for_notes.render(
                 &mut line,
                 clock::now().time,
-                zone,
                 &record.args(format_args!("{text}")).build(),
             );
             line.bytes().to_vec()
         });
-        Self { format, zone, spool: Spool::start(sink, buffering, annotator, reporter) }
+        Self { format, spool: Spool::start(sink, buffering, annotator) }
     }
 
     #[inline]
-    pub(super) fn write(&self, now: Moment, record: &Record<'_>) {
+    pub(crate) fn write(&self, now: Moment, record: &Record<'_>) {
         Line::with(|line| {
-            self.format.render(line, now.time, self.zone, record);
-            self.spool.submit(Entry {
-                stamp: now.stamp,
-                second: now.time.second,
-                line: line.bytes(),
-            });
+            self.format.render(line, now.time, record);
+            self.write_line(now, line.bytes());
         });
+    }
+
+    #[inline]
+    pub(crate) fn write_line(&self, now: Moment, line: &[u8]) {
+        self.spool.submit(Entry { stamp: now.stamp, second: now.time.second, line });
     }
 }

@@ -55,8 +55,22 @@ impl Padding {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Part {
     Text(String),
+    /// A text for each level, from error to trace.
+    ByLevel([String; 5]),
     Field(Field, Option<Padding>),
 }
+
+/// What stands in for a field that a record does not have.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct StandIns {
+    pub(super) thread_name: &'static str,
+    /// For the module and the file.
+    pub(super) origin: &'static str,
+    pub(super) line: &'static str,
+}
+
+pub(super) const LEVELS: [Level; 5] =
+    [Level::Error, Level::Warn, Level::Info, Level::Debug, Level::Trace];
 
 const BLOCK: usize = 16;
 
@@ -73,32 +87,34 @@ struct Step {
 pub(super) struct Layout {
     /// By level, whose name is then just text.
     programs: [Vec<Step>; 5],
+    stand_ins: StandIns,
 }
 
 impl Layout {
-    pub(super) fn compile(parts: &[Part]) -> Self {
-        let levels = [Level::Error, Level::Warn, Level::Info, Level::Debug, Level::Trace];
-        Self { programs: levels.map(|level| compile_for(level, parts)) }
+    pub(super) fn compile(parts: &[Part], stand_ins: StandIns) -> Self {
+        Self { programs: LEVELS.map(|level| compile_for(level, parts)), stand_ins }
     }
 
     #[inline]
     pub(super) fn render(&self, line: &mut Line, time: Time, zone: Zone, record: &Record<'_>) {
-        let text =
-            |line: &mut Line, text: Option<&str>| line.push(text.unwrap_or_default().as_bytes());
+        let text = |line: &mut Line, text: Option<&str>| {
+            line.push(text.unwrap_or(self.stand_ins.origin).as_bytes())
+        };
         for step in &self.programs[record.level() as usize - 1] {
             let start = line.len();
             match step.field {
                 None | Some(Field::Level) => {}
                 Some(Field::Timestamp(style)) => timestamp::write(line, style, time, zone),
-                Some(Field::ThreadName) => {
-                    thread_name::with(|name| line.push(name.unwrap_or(b"unnamed")))
-                }
+                Some(Field::ThreadName) => thread_name::with(|name| {
+                    line.push(name.unwrap_or(self.stand_ins.thread_name.as_bytes()))
+                }),
                 Some(Field::Target) => text(line, Some(record.target())),
                 Some(Field::ModulePath) => text(line, record.module_path()),
                 Some(Field::File) => text(line, record.file()),
-                Some(Field::Line) => {
-                    record.line().into_iter().for_each(|number| line.push_number(number))
-                }
+                Some(Field::Line) => match record.line() {
+                    Some(number) => line.push_number(number),
+                    None => text(line, Some(self.stand_ins.line)),
+                },
                 Some(Field::Message) => line.push_args(record.args()),
             }
             if let Some(padding) = step.padding {
@@ -114,6 +130,7 @@ fn compile_for(level: Level, parts: &[Part]) -> Vec<Step> {
     for part in parts {
         match *part {
             Part::Text(ref text) => add_text(&mut steps, text.as_bytes()),
+            Part::ByLevel(ref texts) => add_text(&mut steps, texts[level as usize - 1].as_bytes()),
             Part::Field(Field::Level, padding) => {
                 let mut name = Line::new();
                 name.push(level.as_str().as_bytes());

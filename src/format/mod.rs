@@ -1,37 +1,115 @@
 //! Turning a record into a line. This runs on the caller, under no lock: user code may log or panic.
 
+mod adaptive;
+mod built_in;
+mod color;
 mod layout;
 mod line;
+mod now;
 mod template;
 #[cfg(test)]
 mod tests;
 mod thread_name;
 mod timestamp;
 
+pub use adaptive::AdaptiveFormat;
+pub use built_in::*;
+pub(crate) use color::Palette;
+#[cfg(feature = "colors")]
+pub use color::style;
 pub(crate) use line::Line;
-pub(crate) use template::{DEFAULT_TEMPLATE, Flaw};
+pub use now::{DeferredNow, TS_DASHES_BLANK_COLONS_DOT_BLANK};
+pub use template::Template;
 
 use crate::clock::{Time, Zone};
+use crate::notice::{self, Notice, NoticeKind};
 use layout::Layout;
 use log::Record;
+use std::io::{self, Write};
+use std::sync::Arc;
 
-#[derive(Clone, Debug)]
+/// Writes one record, without a line end. See [`DeferredNow`] for an example.
+pub type FormatFunction = fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()>;
+
+pub(crate) type FormatClosure =
+    Arc<dyn Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()> + Send + Sync>;
+
+/// A format as the user chose it.
+#[derive(Clone)]
+pub(crate) enum FormatChoice {
+    Function(FormatFunction),
+    Template(Template),
+    #[cfg(feature = "classic")]
+    Closure(FormatClosure),
+}
+
+impl From<Template> for FormatChoice {
+    fn from(template: Template) -> Self {
+        Self::Template(template)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum LineEnd {
+    #[default]
+    Lf,
+    CrLf,
+}
+
+/// What applies whichever format is chosen.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FormatOptions {
+    pub(crate) zone: Zone,
+    pub(crate) line_end: LineEnd,
+}
+
+#[derive(Clone)]
+enum Body {
+    Layout(Arc<Layout>),
+    Custom(FormatClosure),
+}
+
+/// A format that is ready to run.
+#[derive(Clone)]
 pub(crate) struct Format {
-    layout: Layout,
+    body: Body,
+    options: FormatOptions,
+    /// A template's line gets no second line end.
+    is_template: bool,
 }
 
 impl Format {
-    pub(crate) fn from_template(text: &str) -> (Self, Option<Flaw>) {
-        let (parts, flaw) = template::parse(text);
-        (Self { layout: Layout::compile(&parts) }, flaw)
+    pub(crate) fn new(choice: FormatChoice, options: FormatOptions) -> Self {
+        let is_template = matches!(choice, FormatChoice::Template(_));
+        let body = match choice {
+            FormatChoice::Template(Template(layout)) => Body::Layout(layout),
+            FormatChoice::Function(function) => built_in::recognise(function)
+                .map_or_else(|| Body::Custom(Arc::new(function)), Body::Layout),
+            #[cfg(feature = "classic")]
+            FormatChoice::Closure(closure) => Body::Custom(closure),
+        };
+        Self { body, options, is_template }
     }
 
     /// Adds the record's line, with its line end.
     #[inline]
-    pub(crate) fn render(&self, line: &mut Line, time: Time, zone: Zone, record: &Record<'_>) {
-        self.layout.render(line, time, zone, record);
-        if line.bytes().last() != Some(&b'\n') {
-            line.push(b"\n");
+    pub(crate) fn render(&self, line: &mut Line, time: Time, record: &Record<'_>) {
+        match &self.body {
+            Body::Layout(layout) => layout.render(line, time, self.options.zone, record),
+            Body::Custom(custom) => self.call(custom, line, time, record),
+        }
+        match self.options.line_end {
+            _ if self.is_template && line.bytes().last() == Some(&b'\n') => {}
+            LineEnd::Lf => line.push(b"\n"),
+            LineEnd::CrLf => line.push(b"\r\n"),
+        }
+    }
+
+    #[inline(never)]
+    fn call(&self, custom: &FormatClosure, line: &mut Line, time: Time, record: &Record<'_>) {
+        if let Err(error) = custom(line, &mut DeferredNow::at(time, self.options.zone), record) {
+            let text = format!("a format function failed: {error}; keeping what it wrote");
+            notice::report(Notice::new(NoticeKind::Record, text));
         }
     }
 }

@@ -1,11 +1,12 @@
 //! Reading templates such as `{timestamp} [{level:<5}] {args}`.
 
-use super::layout::{Align, Field, Padding, Part};
+use super::layout::{Align, Field, Layout, Padding, Part, StandIns};
 use super::timestamp::Style;
+use crate::Error;
 use crate::notice::quoted;
+use std::sync::Arc;
 
-pub(crate) const DEFAULT_TEMPLATE: &str =
-    "{timestamp} [{level:<5}] T[{thread_name}] [{file}:{line}] {args}";
+const DEFAULT_TEMPLATE: &str = "{timestamp} [{level:<5}] T[{thread_name}] [{file}:{line}] {args}";
 
 const MAX_TEMPLATE: usize = 16 << 10;
 const MAX_WIDTH: usize = 1024;
@@ -22,6 +23,47 @@ const FIELDS: [(&str, Field); 9] = [
     ("message", Field::Message),
 ];
 
+/// A line format written as text, and compiled once.
+///
+/// The fields are `timestamp`, `level`, `thread_name`, `target`, `module_path`, `file`, `line` and
+/// `args` (or `message`). They pad as in `format!`, and `{{` and `}}` give braces. The default is
+/// the template of [`init`](crate::init).
+///
+/// ```
+/// use logspool::{Logger, Template};
+///
+/// let template = Template::parse("{timestamp} {level:>5} {target}: {args}")?;
+/// Logger::try_with_str("info")?.template(template).start()?;
+/// # Ok::<(), logspool::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Template(pub(super) Arc<Layout>);
+
+impl Template {
+    /// Compiles a template.
+    ///
+    /// # Errors
+    /// [`Error::Template`] for an unknown field, a width over 1024, or more than 16 KiB of text.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        match Self::parse_leniently(text) {
+            (template, None) => Ok(template),
+            (_, Some(flaw)) => Err(Error::Template(flaw.cause)),
+        }
+    }
+
+    pub(crate) fn parse_leniently(text: &str) -> (Self, Option<Flaw>) {
+        let (parts, flaw) = parse(text);
+        let stand_ins = StandIns { thread_name: "unnamed", origin: "", line: "" };
+        (Self(Arc::new(Layout::compile(&parts, stand_ins))), flaw)
+    }
+}
+
+impl Default for Template {
+    fn default() -> Self {
+        Self::parse_leniently(DEFAULT_TEMPLATE).0
+    }
+}
+
 /// The first thing wrong with a template, and what stands in for it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Flaw {
@@ -30,7 +72,7 @@ pub(crate) struct Flaw {
 }
 
 /// The parts of `text`. A flawed template still gives usable ones.
-pub(super) fn parse(text: &str) -> (Vec<Part>, Option<Flaw>) {
+fn parse(text: &str) -> (Vec<Part>, Option<Flaw>) {
     if text.len() > MAX_TEMPLATE {
         let cause =
             format!("the template has {} bytes, and the limit is {MAX_TEMPLATE}", text.len());

@@ -1,14 +1,16 @@
+use super::template::Flaw;
 use super::*;
 use crate::testing::seeded;
 use proptest::prelude::*;
 
 fn render(template: &str, message: &str) -> (String, Option<Flaw>) {
-    let (format, flaw) = Format::from_template(template);
+    let (template, flaw) = Template::parse_leniently(template);
+    let format =
+        Format::new(template.into(), FormatOptions { zone: Zone::Utc, ..FormatOptions::default() });
     let mut line = Line::new();
     format.render(
         &mut line,
         Time { second: 1_773_476_813, nanos: 9_793_999 },
-        Zone::Utc,
         &Record::builder()
             .level(log::Level::Info)
             .target("db")

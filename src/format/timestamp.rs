@@ -10,6 +10,8 @@ use std::io::Write;
 pub(super) enum Style {
     /// `2026-03-14T09:26:53.589793+01:00`, or with `Z` for no offset.
     Rfc3339,
+    /// `2026-03-14 09:26:53.589793 +01:00`
+    Spaced,
 }
 
 const MICROS_AT: usize = 20;
@@ -21,7 +23,7 @@ struct Text {
 }
 
 thread_local! {
-    static TEXTS: RefCell<[Text; 1]> = const { RefCell::new([Text::NONE]) };
+    static TEXTS: RefCell<[Text; 2]> = const { RefCell::new([Text::NONE; 2]) };
 }
 
 impl Text {
@@ -36,12 +38,16 @@ impl Text {
         let (year, month, day) = (at.year(), at.month(), at.day());
         let (hour, minute, second) = (at.hour(), at.minute(), at.second());
         let (sign, east) = (if offset < 0 { '-' } else { '+' }, offset.abs());
+        let between = if style == Style::Spaced { ' ' } else { 'T' };
         // Neither write can fail: the longest text has 33 bytes.
-        let _ =
-            write!(rest, "{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.000000");
+        let _ = write!(
+            rest,
+            "{year:04}-{month:02}-{day:02}{between}{hour:02}:{minute:02}:{second:02}.000000"
+        );
         let _ = match style {
             Style::Rfc3339 if offset == 0 => write!(rest, "Z"),
             Style::Rfc3339 => write!(rest, "{sign}{:02}:{:02}", east / 60, east % 60),
+            Style::Spaced => write!(rest, " {sign}{:02}:{:02}", east / 60, east % 60),
         };
         let unused = rest.len();
         text.len = text.bytes.len() - unused;
@@ -72,6 +78,7 @@ static DIGIT_PAIRS: [[u8; 2]; 128] = {
 
 #[inline]
 pub(super) fn write(line: &mut Line, style: Style, time: Time, zone: Zone) {
+    let zone = zone.in_force();
     let cached = TEXTS.try_with(|texts| {
         let text = &mut texts.try_borrow_mut().ok()?[style as usize];
         if text.key != Some((time.second, zone)) {

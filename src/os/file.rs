@@ -1,4 +1,4 @@
-//! Telling files apart by what they are, not by what they are called.
+//! Files: their identity, their permissions, and the advisory locks by which processes share them.
 
 use std::fs::File;
 use std::io;
@@ -37,4 +37,70 @@ impl Status {
             deleted: metadata.nlink() == 0,
         }
     }
+}
+
+/// Opens or creates a file. With `permissions`, it gets exactly that Unix mode.
+#[cfg(unix)]
+pub(crate) fn open_to_append(path: &Path, permissions: Option<u32>) -> io::Result<File> {
+    use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+    let file =
+        File::options().create(true).append(true).mode(permissions.unwrap_or(0o666)).open(path)?;
+    if let (Some(mode), true) = (permissions, file.metadata()?.is_file()) {
+        // The umask may have taken bits away. Another user's file keeps the mode that it has.
+        let _ = file.set_permissions(std::fs::Permissions::from_mode(mode));
+    }
+    Ok(file)
+}
+
+/// Whether someone else holds a lock in the way. A file system without locks has nobody who does.
+#[cfg(unix)]
+fn is_contended(file: &File, operation: i32) -> bool {
+    // SAFETY: the descriptor is open for as long as `file` lives.
+    let failed =
+        unsafe { libc::flock(std::os::fd::AsRawFd::as_raw_fd(file), operation | libc::LOCK_NB) }
+            != 0;
+    failed && io::Error::last_os_error().kind() == io::ErrorKind::WouldBlock
+}
+
+/// Takes a lock, or goes on without it after a second: a stranger's lock must not stop logging.
+#[cfg(unix)]
+fn lock_patiently(file: &File, operation: i32) {
+    let start = std::time::Instant::now();
+    while is_contended(file, operation) && start.elapsed().as_secs() < 1 {
+        std::thread::sleep(std::time::Duration::from_micros(200));
+    }
+}
+
+/// Makes [`claim_if_unused`] fail for this file, in any process, until it is closed.
+#[cfg(unix)]
+pub(crate) fn mark_in_use(file: &File) {
+    lock_patiently(file, libc::LOCK_SH);
+}
+
+/// An exclusive lock, if one could be had.
+#[derive(Debug)]
+pub(crate) struct Claim(Option<File>);
+
+/// Unlocks explicitly: a child forked meanwhile shares the descriptor, and would keep the lock.
+#[cfg(unix)]
+impl Drop for Claim {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|file| _ = is_contended(file, libc::LOCK_UN));
+    }
+}
+
+/// Claims a file that nobody has marked or claimed.
+#[cfg(unix)]
+pub(crate) fn claim_if_unused(path: &Path) -> io::Result<Option<Claim>> {
+    match File::open(path) {
+        Ok(file) => Ok((!is_contended(&file, libc::LOCK_EX)).then(|| Claim(Some(file)))),
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Ok(Some(Claim(None))),
+        Err(error) => Err(error),
+    }
+}
+
+/// Waits for this process's turn to rename files in `folder`.
+#[cfg(unix)]
+pub(crate) fn take_turn(folder: &Path) -> Claim {
+    Claim(File::open(folder).ok().inspect(|folder| lock_patiently(folder, libc::LOCK_EX)))
 }

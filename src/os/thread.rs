@@ -47,3 +47,15 @@ impl Drop for BlockedSignals {
         unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.0, std::ptr::null_mut()) };
     }
 }
+
+/// Keeps the calling thread on one core. Returns whether that worked.
+pub(crate) fn pin_to(core: usize) -> bool {
+    #[cfg(feature = "affinity")]
+    if let Some(core) =
+        core_affinity::get_core_ids().into_iter().flatten().find(|known| known.id == core)
+    {
+        return core_affinity::set_for_current(core);
+    }
+    let _ = core;
+    false
+}

@@ -1,21 +1,25 @@
 //! Settings from `RUST_LOG` and its siblings. A bad value gives one notice and a stand-in.
 
-use super::units::{parse_millis, parse_size};
-use crate::format::{DEFAULT_TEMPLATE, Format};
+use super::WriteMode;
+use super::units::{parse_age, parse_millis, parse_size, parse_switch};
+use crate::Error;
+use crate::format::Template;
 use crate::notice::{Notice, NoticeKind, quoted};
 use crate::os::Stream;
-use crate::spool::{Buffering, MAX_BUFFER};
-use crate::{Error, LogSpecification};
+use crate::sink::file::{Age, Criterion, FileSpec, Naming, Retention, Rotation};
+use crate::spec::LogSpecification;
+use crate::spool::MAX_BUFFER;
 use log::LevelFilter;
-use std::path::PathBuf;
+use std::path::Path;
 use std::time::Duration;
 
+const FILE: &str = "RUST_LOG_FILE";
 const DEFAULT_BUFFER: usize = 4096;
 const DEFAULT_FLUSH_MS: u64 = 1000;
 
 pub(super) enum Destination {
     Stream(Stream),
-    File(PathBuf),
+    File(FileSpec),
 }
 
 /// Reads variables, and collects what is wrong with them.
@@ -25,9 +29,8 @@ pub(super) struct Environment {
 }
 
 impl Environment {
-    pub(super) fn complain(&mut self, name: &str, value: &str, cause: &str, remedy: &str) {
-        let text = format!("{name} is {}; {cause}; {remedy}", quoted(value));
-        self.notices.push(Notice::new(NoticeKind::Setting, text));
+    fn complain(&mut self, name: &str, value: &str, cause: &str, remedy: &str) {
+        self.notices.push(complaint(name, value, cause, remedy));
     }
 
     /// The value without the line end that a Windows file of settings leaves on it.
@@ -86,19 +89,22 @@ impl Environment {
     }
 
     pub(super) fn destination(&mut self) -> Destination {
-        let value = std::env::var_os("RUST_LOG_FILE").unwrap_or_default();
+        let value = std::env::var_os(FILE).unwrap_or_default();
         // A path need not be Unicode.
-        let Some(text) = value.to_str().map(str::trim) else {
-            return Destination::File(value.into());
-        };
-        match text.to_ascii_lowercase().as_str() {
-            "" | "stderr" => Destination::Stream(Stream::Stderr),
-            "stdout" => Destination::Stream(Stream::Stdout),
-            _ => Destination::File(text.into()),
+        let value = value.to_str().map_or(&*value, |text| text.trim().as_ref());
+        match value.to_ascii_lowercase().to_str() {
+            Some("" | "stderr") => Destination::Stream(Stream::Stderr),
+            Some("stdout") => Destination::Stream(Stream::Stdout),
+            _ => {
+                FileSpec::exactly(Path::new(value)).map(Destination::File).unwrap_or_else(|error| {
+                    self.notices.push(unusable_file(&error));
+                    Destination::Stream(Stream::Stderr)
+                })
+            }
         }
     }
 
-    pub(super) fn buffering(&mut self) -> Option<Buffering> {
+    pub(super) fn write_mode(&mut self) -> WriteMode {
         let size = self.parsed(
             "RUST_LOG_BUFFER_SIZE",
             &format!("a size such as 4096 or 64KiB, of at most {}MiB", MAX_BUFFER >> 20),
@@ -112,17 +118,110 @@ impl Environment {
             parse_millis,
         );
         let (size, millis) = (size.unwrap_or(DEFAULT_BUFFER), millis.unwrap_or(DEFAULT_FLUSH_MS));
-        (size > 0 && millis > 0)
-            .then_some(Buffering { size, interval: Some(Duration::from_millis(millis)) })
+        if millis == 0 {
+            WriteMode::Direct
+        } else {
+            WriteMode::BufferAndFlushWith(size, Duration::from_millis(millis))
+        }
     }
 
-    pub(super) fn format(&mut self) -> Format {
+    pub(super) fn template(&mut self) -> Template {
         const NAME: &str = "RUST_LOG_FORMAT";
-        let value = self.text(NAME).unwrap_or_else(|| DEFAULT_TEMPLATE.to_owned());
-        let (format, flaw) = Format::from_template(&value);
+        let Some(value) = self.text(NAME) else { return Template::default() };
+        let (template, flaw) = Template::parse_leniently(&value);
         if let Some(flaw) = flaw {
             self.complain(NAME, &value, &flaw.cause, flaw.remedy);
         }
-        format
+        template
     }
+
+    fn switch(&mut self, name: &str) -> bool {
+        self.parsed(name, "1 or 0", "using 0", parse_switch).unwrap_or(false)
+    }
+
+    pub(super) fn rotation(&mut self) -> Option<Rotation> {
+        const ROTATE: &str = "RUST_LOG_ROTATE";
+        const KEEP: &str = "RUST_LOG_KEEP";
+        const COMPRESS: &str = "RUST_LOG_COMPRESS";
+        let earlier = self.notices.len();
+        let expected = "a size such as 100MB, daily or hourly, or one of each";
+        let criterion = self.parsed(ROTATE, expected, "not rotating", parse_criterion);
+        let is_unset = criterion.is_none() && self.notices.len() == earlier;
+        let expected =
+            "a number of files such as 7, an age such as 30d, a size such as 2GB, or one of each";
+        let retention = self.parsed(KEEP, expected, "keeping all files", parse_retention);
+        let compress = self.switch(COMPRESS);
+        for (name, _) in [(KEEP, retention.is_some()), (COMPRESS, compress)]
+            .into_iter()
+            .filter(|&(_, set)| set && is_unset)
+        {
+            let value = self.text(name).unwrap_or_default();
+            self.complain(
+                name,
+                &value,
+                &format!("it has no effect without {ROTATE}"),
+                "ignoring it",
+            );
+        }
+        let (criterion, mut retention) = (criterion?, retention.unwrap_or(Retention::ALL));
+        if compress && cfg!(feature = "compress") {
+            retention = Retention { plain: 0, compressed: retention.plain, ..retention };
+        } else if compress {
+            let value = self.text(COMPRESS).unwrap_or_default();
+            self.complain(
+                COMPRESS,
+                &value,
+                "the program was built without logspool's `compress` feature",
+                "not compressing",
+            );
+        }
+        Some(Rotation { criterion, naming: Naming::KEEPING_THE_NAME, retention })
+    }
+}
+
+fn complaint(name: &str, value: &str, cause: &str, remedy: &str) -> Notice {
+    Notice::new(NoticeKind::Setting, format!("{name} is {}; {cause}; {remedy}", quoted(value)))
+}
+
+pub(super) fn unusable_file(error: &Error) -> Notice {
+    let value = std::env::var_os(FILE).unwrap_or_default();
+    complaint(FILE, &value.to_string_lossy(), &error.to_string(), "using stderr")
+}
+
+fn items(text: &str) -> impl Iterator<Item = String> {
+    text.split(',').map(|item| item.trim().to_ascii_lowercase()).filter(|item| !item.is_empty())
+}
+
+/// Fills `slot`, unless it has been filled before.
+fn once<T>(slot: &mut Option<T>, value: T) -> Option<()> {
+    slot.replace(value).is_none().then_some(())
+}
+
+fn parse_criterion(text: &str) -> Option<Criterion> {
+    let (mut age, mut size) = (None, None);
+    for item in items(text) {
+        match item.as_str() {
+            "daily" => once(&mut age, Age::Day),
+            "hourly" => once(&mut age, Age::Hour),
+            "minutely" => once(&mut age, Age::Minute),
+            _ => once(&mut size, parse_size(&item).filter(|&size| size > 0)?),
+        }?;
+    }
+    match (age, size) {
+        (Some(age), Some(size)) => Some(Criterion::AgeOrSize(age, size)),
+        _ => age.map(Criterion::Age).or(size.map(Criterion::Size)),
+    }
+}
+
+fn parse_retention(text: &str) -> Option<Retention> {
+    let (mut count, mut age, mut bytes) = (None, None, None);
+    for item in items(text) {
+        match (item.parse(), parse_age(&item)) {
+            (Ok(files), _) => once(&mut count, files),
+            (_, Some(span)) => once(&mut age, span),
+            // `6m` might mean months or minutes, and a wrong guess deletes files.
+            _ => once(&mut bytes, parse_size(&item).filter(|_| !item.ends_with('m'))?),
+        }?;
+    }
+    Some(Retention { plain: count.unwrap_or(usize::MAX), compressed: 0, age, bytes })
 }

@@ -24,6 +24,26 @@ pub(super) fn parse_millis(text: &str) -> Option<u64> {
     }
 }
 
+/// An age, from `12h`, `30d` or `2 weeks`.
+pub(super) fn parse_age(text: &str) -> Option<std::time::Duration> {
+    let (number, unit) = split_unit(text);
+    let hours = match unit.as_str() {
+        "h" | "hour" | "hours" => 1,
+        "d" | "day" | "days" => 24,
+        "w" | "week" | "weeks" => 7 * 24,
+        _ => return None,
+    };
+    scale(number, hours * 3_600).map(std::time::Duration::from_secs)
+}
+
+pub(super) fn parse_switch(text: &str) -> Option<bool> {
+    match text.to_ascii_lowercase().as_str() {
+        "1" | "true" | "yes" | "on" => Some(true),
+        "0" | "false" | "no" | "off" => Some(false),
+        _ => None,
+    }
+}
+
 /// The number, and its unit in lower case.
 fn split_unit(text: &str) -> (&str, String) {
     let text = text.trim().trim_start_matches('+');

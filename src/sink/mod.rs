@@ -1,11 +1,14 @@
 //! Where finished lines go. A sink takes batches of whole records, always under its spool's lock.
 
 pub(crate) mod file;
+#[cfg(feature = "buffer_writer")]
+pub(crate) mod memory;
 mod stream;
 
 pub(crate) use stream::StreamSink;
 
-use crate::notice::Notice;
+use crate::notice::{self, Notice, NoticeKind};
+use file::FileSink;
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -15,6 +18,21 @@ pub(crate) struct Batch<'a> {
     pub(crate) bytes: &'a [u8],
     /// Where each record ends in `bytes`.
     pub(crate) ends: &'a [usize],
+}
+
+impl<'a> Batch<'a> {
+    #[cfg(feature = "buffer_writer")]
+    fn records(self) -> impl Iterator<Item = &'a [u8]> {
+        self.ends
+            .iter()
+            .scan(0, move |start, &end| Some(&self.bytes[std::mem::replace(start, end)..end]))
+    }
+
+    /// The number of records within the first `bytes`, and all that follows those records.
+    pub(crate) fn split_after(self, bytes: usize) -> (usize, &'a [u8]) {
+        let whole = self.ends.partition_point(|&end| end <= bytes);
+        (whole, &self.bytes[whole.checked_sub(1).map_or(0, |last| self.ends[last])..])
+    }
 }
 
 /// What the next batch may hold. Its first record always fits.
@@ -48,10 +66,20 @@ pub(crate) enum Vigilance {
     BeforeReopening,
 }
 
-/// What happened beside the writing, for the spool to count and report once it is unlocked.
-#[derive(Debug, Default)]
+/// What must wait until the sink is unlocked.
+#[derive(Default)]
 pub(crate) struct Events {
-    pub(crate) notices: Vec<Notice>,
+    chores: Vec<Box<dyn FnOnce() + Send>>,
+}
+
+impl Events {
+    pub(crate) fn notice(&mut self, kind: NoticeKind, text: String) {
+        self.chores.push(Box::new(move || notice::report(Notice::new(kind, text))));
+    }
+
+    pub(crate) fn run(self) {
+        self.chores.into_iter().for_each(|chore| chore());
+    }
 }
 
 pub(crate) trait Sink: Send {
@@ -71,10 +99,11 @@ pub(crate) trait Sink: Send {
     /// Writes a batch that fits the room from the `prepare` just before.
     fn write(&mut self, batch: Batch<'_>) -> Result<(), Shortfall>;
 
-    /// Whether stderr should get what this sink cannot take.
-    fn diverts(&self) -> bool {
-        false
-    }
+    /// The sink is about to be unlocked.
+    fn settle(&mut self, _events: &mut Events) {}
+
+    /// Arranges for the caller to wait until the sink's work in the background is done.
+    fn finish(&mut self, _events: &mut Events) {}
 
     /// Switches to whatever now has the sink's name. On failure the old file stays in use.
     fn reopen(&mut self, _events: &mut Events) -> io::Result<()> {
@@ -83,6 +112,10 @@ pub(crate) trait Sink: Send {
 
     /// The process has forked, and this is the child.
     fn forked(&mut self) {}
+
+    fn as_file(&mut self) -> Option<&mut FileSink> {
+        None
+    }
 }
 
 /// Whether a failed write left half a line behind.

@@ -1,11 +1,15 @@
 //! Which records are logged.
 
+mod builder;
 mod matcher;
 mod parse;
 #[cfg(test)]
 mod tests;
 mod text_filter;
+#[cfg(feature = "specfile_without_notification")]
+mod toml;
 
+pub use builder::LogSpecBuilder;
 pub(crate) use matcher::Matcher;
 pub(crate) use text_filter::TextFilter;
 
@@ -74,6 +78,80 @@ impl LogSpecification {
         parse::parse(spec.as_ref())
     }
 
+    /// Reads the spec in `RUST_LOG`. If that is unset, nothing is logged.
+    ///
+    /// # Errors
+    /// As [`parse`](Self::parse).
+    pub fn env() -> Result<Self, Error> {
+        std::env::var("RUST_LOG").map_or_else(|_| Ok(Self::off()), Self::parse)
+    }
+
+    /// Reads the spec in `RUST_LOG`, or `given_spec` if that is unset or malformed.
+    ///
+    /// # Errors
+    /// As [`parse`](Self::parse), for `given_spec`.
+    pub fn env_or_parse<S: AsRef<str>>(given_spec: S) -> Result<Self, Error> {
+        std::env::var("RUST_LOG")
+            .ok()
+            .and_then(|spec| Self::parse(spec).ok())
+            .map_or_else(|| Self::parse(given_spec), Ok)
+    }
+
+    /// Starts a spec that is put together in code.
+    #[must_use]
+    pub fn builder() -> LogSpecBuilder {
+        LogSpecBuilder::new()
+    }
+
+    /// Logs nothing.
+    #[must_use]
+    pub fn off() -> Self {
+        LevelFilter::Off.into()
+    }
+
+    /// Logs errors.
+    #[must_use]
+    pub fn error() -> Self {
+        LevelFilter::Error.into()
+    }
+
+    /// Logs warnings and errors.
+    #[must_use]
+    pub fn warn() -> Self {
+        LevelFilter::Warn.into()
+    }
+
+    /// Logs `info` and above.
+    #[must_use]
+    pub fn info() -> Self {
+        LevelFilter::Info.into()
+    }
+
+    /// Logs `debug` and above.
+    #[must_use]
+    pub fn debug() -> Self {
+        LevelFilter::Debug.into()
+    }
+
+    /// Logs everything.
+    #[must_use]
+    pub fn trace() -> Self {
+        LevelFilter::Trace.into()
+    }
+
+    /// The rules, longest name first.
+    #[must_use]
+    pub fn module_filters(&self) -> &Vec<ModuleFilter> {
+        &self.module_filters
+    }
+
+    /// The regular expression that messages must match.
+    #[cfg(feature = "textfilter")]
+    #[must_use]
+    pub fn text_filter(&self) -> Option<&regex::Regex> {
+        self.text_filter.as_ref().map(|filter| &*filter.0)
+    }
+
     /// Whether a record of `level` from the target `writing_module` passes the module filters.
     #[must_use]
     pub fn enabled(&self, level: Level, writing_module: &str) -> bool {
@@ -123,6 +201,22 @@ impl From<LevelFilter> for LogSpecification {
         } else {
             Self::default().or_default_level(level)
         }
+    }
+}
+
+impl TryFrom<&str> for LogSpecification {
+    type Error = Error;
+
+    fn try_from(spec: &str) -> Result<Self, Error> {
+        Self::parse(spec)
+    }
+}
+
+impl TryFrom<&String> for LogSpecification {
+    type Error = Error;
+
+    fn try_from(spec: &String) -> Result<Self, Error> {
+        Self::parse(spec)
     }
 }
 

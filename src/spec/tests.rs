@@ -95,3 +95,45 @@ proptest! {
         prop_assert_eq!(parse(&spec.to_string()).module_filters, spec.module_filters);
     }
 }
+
+#[cfg(all(feature = "specfile_without_notification", feature = "textfilter"))]
+mod toml {
+    use super::*;
+
+    #[test]
+    fn a_fault_is_named_with_its_line() {
+        for (text, cause) in [
+            ("\nglobal_level = 'loud'", "line 2: \"loud\" is not a level"),
+            ("\n\nglobal_pattern = '('", "line 3: the regex"),
+            ("[modules]\na.b = 'info'", "line 2: expected a string"),
+            ("\nglobal_level = info", "line 2"),
+        ] {
+            let said = LogSpecification::from_toml(text).unwrap_err().to_string();
+            assert!(said.contains(cause), "{said}");
+        }
+    }
+
+    #[test]
+    fn a_key_without_effect_is_remarked_on() {
+        let text = "level = 'info'\n[modules]\nglobal_level = 'info'\na = 'warn'";
+        let (spec, remarks) = LogSpecification::from_toml_with_remarks(text).unwrap();
+        assert_eq!(spec.to_string(), "a = warn");
+        assert!(remarks[0].starts_with("line 1: \"level\" is not a key"), "{remarks:?}");
+        assert!(remarks[1].starts_with("line 3: global_level has no effect"), "{remarks:?}");
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn any_name_and_regex_survive_the_round_trip(name in "[a'\"\\\\\n\x00\x7f#=.é ]{0,6}", text in "[a'\"\\\\/\n\t.]{0,6}") {
+            let regex = regex::Regex::new(&regex::escape(&text)).unwrap();
+            let spec = LogSpecification::builder().module(&name, LevelFilter::Warn).build_with_textfilter(Some(regex));
+            let mut written = Vec::new();
+            spec.to_toml(&mut written).unwrap();
+            let read = LogSpecification::from_toml(String::from_utf8(written).unwrap()).unwrap();
+            prop_assert_eq!(&read.module_filters, &spec.module_filters);
+            prop_assert_eq!(read.text_filter().unwrap().as_str(), regex::escape(&text));
+        }
+    }
+}

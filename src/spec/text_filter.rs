@@ -31,6 +31,11 @@ impl TextFilter {
     pub(crate) fn matches(&self, message: &str) -> bool {
         self.0.is_match(message)
     }
+
+    #[cfg(feature = "specfile_without_notification")]
+    pub(super) fn pattern(&self) -> &str {
+        self.0.as_str()
+    }
 }
 
 #[cfg(not(feature = "textfilter"))]
@@ -44,6 +49,11 @@ impl TextFilter {
     }
 
     pub(crate) fn matches(&self, _message: &str) -> bool {
+        match *self {}
+    }
+
+    #[cfg(feature = "specfile_without_notification")]
+    pub(super) fn pattern(&self) -> &str {
         match *self {}
     }
 }

@@ -1,9 +1,10 @@
 //! The logging thread's side of a spool: find its lane, push, and drain when that is due.
 
+use super::Spool;
 use super::lane::Writer;
-use super::mode::Buffering;
+use super::mode::{Buffering, Drainer};
 use super::record::{self, Entry};
-use super::{Pace, Spool};
+use super::worker::Pace;
 use crate::os::{fork, ticks};
 use crate::sink::Vigilance;
 use std::cell::RefCell;
@@ -76,7 +77,10 @@ impl Drop for Seat {
         };
         if self.generation == fork::generation() && !fork::is_shielded() {
             spool.roster().give_back(writer);
-            spool.drain(Vigilance::Routine);
+            match spool.buffering {
+                Some(buffering) if buffering.drops() => spool.summon_worker(),
+                _ => spool.drain(Vigilance::Routine),
+            }
         }
     }
 }
@@ -109,6 +113,9 @@ impl Spool {
             pushed = self.make_room_and_push(entry, buffering);
         }
         match (pushed, self.pace.get()) {
+            (Pushed::No, Pace::Ticking | Pace::Dozing) if buffering.drops() => {
+                return self.drop_record();
+            }
             (Pushed::No, _) => return self.write_through(entry),
             (_, Pace::Unbuffered) => return self.drain(Vigilance::Routine),
             (_, Pace::Dozing) => self.rouse(),
@@ -120,17 +127,21 @@ impl Spool {
             && !self.draining.load(Ordering::Relaxed)
             && self.with_seat(|seat| seat.grow(self, buffering)) != Some(true)
         {
-            self.try_drain();
+            match buffering.drainer {
+                Drainer::Caller => self.try_drain(),
+                Drainer::Worker { .. } => self.summon_worker(),
+            }
         }
     }
 
+    fn drop_record(&self) {
+        // Relaxed: a count, which guards no memory.
+        self.dropped.fetch_add(1, Ordering::Relaxed);
+        self.summon_worker();
+    }
+
     fn make_room_and_push(&self, entry: Entry<'_>, buffering: &Buffering) -> Pushed {
-        if record::size(entry.line.len()) > buffering.full_lane() / 2
-            || self.pace.get() == Pace::Unbuffered
-        {
-            return Pushed::No;
-        }
-        if self.with_seat(|_| ()).is_none() && self.sit_down(buffering).is_none() {
+        if self.pace.get() == Pace::Unbuffered {
             return Pushed::No;
         }
         let attempt = || {
@@ -140,16 +151,23 @@ impl Spool {
             });
             pushed.filter(|&pushed| pushed != Pushed::No)
         };
-        attempt()
-            .or_else(|| {
-                self.drain(Vigilance::Routine);
-                attempt()
-            })
-            .unwrap_or(Pushed::No)
+        let fits = record::size(entry.line.len()) <= buffering.full_lane() / 2;
+        if !fits || (self.with_seat(|_| ()).is_none() && self.sit_down(entry, buffering).is_none())
+        {
+            // No lane is full, so even a caller who drops waits a moment for the desk.
+            let written = buffering.drops() && self.try_write_through(entry);
+            return if written { Pushed::Done } else { Pushed::No };
+        }
+        let after_a_drain = || {
+            (!buffering.drops()).then(|| self.drain(Vigilance::Routine))?;
+            attempt()
+        };
+        attempt().or_else(after_a_drain).unwrap_or(Pushed::No)
     }
 
-    fn sit_down(&self, buffering: &Buffering) -> Option<()> {
-        self.open();
+    fn sit_down(&self, first: Entry<'_>, buffering: &Buffering) -> Option<()> {
+        self.start_worker();
+        self.open(first.second);
         with_seats(|seats| {
             let generation = fork::generation();
             seats.retain(|seat| seat.spool.strong_count() > 0 && seat.generation == generation);

@@ -8,6 +8,7 @@
 //! desk and are delivered after it is unlocked.
 
 mod caller;
+mod desk;
 mod drain;
 mod lane;
 mod mode;
@@ -20,22 +21,20 @@ mod roster;
 mod sync;
 mod worker;
 
-pub(crate) use mode::{Buffering, MAX_BUFFER};
+pub use mode::Overflow;
+pub(crate) use mode::{Buffering, Drainer, MAX_BUFFER};
 pub(crate) use record::Entry;
 pub(crate) use registry::shut_down_all;
 
-use crate::clock;
-use crate::notice::{Notice, NoticeKind, Reporter};
 use crate::os::signal::{self, Requests};
 use crate::os::{Lock, Locked, Stream, fork};
-use crate::sink::{Sink, Vigilance};
-use drain::Drain;
-use outlet::Outlet;
+use crate::sink::{Events, Sink, Vigilance};
+use desk::Desk;
 use roster::Roster;
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
-use worker::{AtomicPace, Pace};
+use worker::AtomicPace;
 
 /// Turns a sentence of the logger's own into a line in the output's format.
 pub(crate) type Annotator = Box<dyn Fn(&str) -> Vec<u8> + Send + Sync>;
@@ -58,23 +57,16 @@ pub(crate) struct Spool {
     pace: AtomicPace,
     requests: OnceLock<&'static Requests>,
     annotator: Annotator,
-    reporter: Arc<Reporter>,
+    /// The fork generation in which the sink was opened for a first record.
+    opened_in: AtomicU64,
     /// Someone is draining.
     draining: Apart<AtomicBool>,
+    /// The background thread has been asked to drain.
+    summoned: Apart<AtomicBool>,
+    /// Records dropped since the log last said so.
+    dropped: Apart<AtomicU64>,
     roster: Apart<Lock<Roster>>,
     desk: Apart<Lock<Desk>>,
-}
-
-/// All that only one thread may use at a time.
-struct Desk {
-    /// The fork generation that the lanes and the sink belong to.
-    generation: u64,
-    drain: Drain,
-    outlet: Outlet,
-    /// The stamp of the latest request to reopen that has been served.
-    served: u64,
-    /// Records have gone out since the timer last asked.
-    active: bool,
 }
 
 impl Spool {
@@ -82,29 +74,34 @@ impl Spool {
         sink: Box<dyn Sink>,
         buffering: Option<Buffering>,
         annotator: Annotator,
-        reporter: Arc<Reporter>,
     ) -> Arc<Self> {
-        let desk = Desk {
-            generation: fork::generation(),
-            drain: Drain::default(),
-            outlet: Outlet::new(sink),
-            served: 0,
-            active: false,
-        };
         let spool = Arc::new_cyclic(|this| Self {
             this: this.clone(),
             buffering,
             pace: AtomicPace::default(),
             requests: OnceLock::new(),
             annotator,
-            reporter,
+            opened_in: AtomicU64::new(u64::MAX),
             draining: Apart(AtomicBool::new(false)),
+            summoned: Apart(AtomicBool::new(false)),
+            dropped: Apart(AtomicU64::new(0)),
             roster: Apart(Lock::default()),
-            desk: Apart(Lock::new(desk)),
+            desk: Apart(Lock::new(Desk::new(sink))),
         });
         registry::enrol(&spool);
         spool.start_worker();
         spool
+    }
+
+    /// Opens the sink as for a record logged at `second`, unless this process has done so.
+    pub(crate) fn open(&self, second: i64) {
+        // Acquire and Release: whoever skips the opening may rely on it.
+        if self.opened_in.load(Ordering::Acquire) != fork::generation() {
+            self.with_desk(Vigilance::Routine, |desk| {
+                desk.outlet.open(second);
+                self.opened_in.store(fork::generation(), Ordering::Release);
+            });
+        }
     }
 
     /// From now on, `signal` reopens the sink.
@@ -121,23 +118,34 @@ impl Spool {
         self.drain(Vigilance::Now);
     }
 
-    /// Flushes, and has every later record written at once.
+    /// Flushes, and waits for the sink's work in the background.
+    pub(crate) fn finish(&self) {
+        self.with_desk(Vigilance::Now, |desk| desk.outlet.finish());
+    }
+
+    /// Finishes, and has every later record written at once.
     pub(crate) fn shut_down(&self) {
         self.pace.stop_buffering();
-        match self.with_desk(Vigilance::Now, |desk| desk.outlet.report_open_gap()) {
-            None if self.buffering.is_some() => {
-                let _ = Stream::Stderr.write_all(b"logspool: a signal handler interrupted a write; buffered records may be lost\n");
-            }
-            _ => {}
+        let finished = self.with_desk(Vigilance::Now, |desk| {
+            desk.outlet.report_open_gap();
+            desk.outlet.finish();
+        });
+        if finished.is_none() && self.buffering.is_some() {
+            let _ = Stream::Stderr.write_all(
+                b"logspool: a signal handler interrupted a write; buffered records may be lost\n",
+            );
         }
     }
 
-    /// Gets ready for a thread's first record.
-    fn open(&self) {
-        self.start_worker();
-        if self.desk.try_lock().is_some_and(|desk| desk.generation != fork::generation()) {
-            self.drain(Vigilance::Routine);
-        }
+    /// Gives `work` the sink, once all earlier records have gone to the file that it now has open.
+    pub(crate) fn with_sink<R>(
+        &self,
+        work: impl FnOnce(&mut dyn Sink, &mut Events) -> io::Result<R>,
+    ) -> io::Result<R> {
+        let outcome = self.with_desk(Vigilance::BeforeReopening, |desk| {
+            work(&mut *desk.outlet.sink, &mut desk.outlet.events)
+        });
+        outcome.unwrap_or_else(|| Err(io::Error::other("a signal handler interrupted a write")))
     }
 
     fn roster(&self) -> Locked<'_, Roster> {
@@ -149,100 +157,11 @@ impl Spool {
         }
         roster
     }
-
-    fn drain(&self, vigilance: Vigilance) {
-        self.with_desk(vigilance, |_| ());
-    }
-
-    fn try_drain(&self) {
-        if let Some(desk) = self.desk.try_lock() {
-            self.at_desk(desk, Vigilance::Routine, |_| ());
-        }
-    }
-
-    /// Drains, and says whether any record has gone out since the last such call.
-    fn drain_for_timer(&self) -> bool {
-        self.with_desk(Vigilance::Routine, |desk| std::mem::take(&mut desk.active)) == Some(true)
-    }
-
-    fn write_through(&self, entry: Entry<'_>) {
-        if self.with_desk(Vigilance::Routine, |desk| desk.outlet.put_alone(entry)).is_none() {
-            let _ = Stream::Stderr.write_all(entry.line);
-        }
-    }
-
-    /// `None` if this is a signal handler whose own thread is at the desk.
-    fn with_desk<R>(&self, vigilance: Vigilance, work: impl FnOnce(&mut Desk) -> R) -> Option<R> {
-        Some(self.at_desk(self.desk.lock_unless_interrupted()?, vigilance, work))
-    }
-
-    /// Drains, does `work`, unlocks the desk, and then says what there is to say.
-    fn at_desk<R>(
-        &self,
-        mut desk: Locked<'_, Desk>,
-        vigilance: Vigilance,
-        work: impl FnOnce(&mut Desk) -> R,
-    ) -> R {
-        if desk.generation != fork::generation() {
-            self.take_over_from_parent(&mut desk);
-        }
-        if let Some(request) =
-            self.requests.get().map(|requests| requests.latest()).filter(|&at| at != desk.served)
-        {
-            desk.served = request;
-            self.empty_lanes(&mut desk, Vigilance::BeforeReopening, Some(request));
-            desk.outlet.reopen();
-        }
-        self.empty_lanes(&mut desk, vigilance, None);
-        let outcome = work(&mut desk);
-
-        let (notices, gap) =
-            (std::mem::take(&mut desk.outlet.events.notices), desk.outlet.take_gap());
-        drop(desk);
-        notices.into_iter().for_each(|notice| self.reporter.report(notice));
-        if let Some(gap) = gap {
-            self.annotate(&gap);
-        }
-        outcome
-    }
-
-    fn empty_lanes(&self, desk: &mut Desk, vigilance: Vigilance, until: Option<u64>) {
-        desk.outlet.vigilance = vigilance;
-        if self.buffering.is_some() {
-            // Relaxed, twice: the flag is only a hint.
-            self.draining.store(true, Ordering::Relaxed);
-            desk.active |= desk.drain.run(&*self.roster, until, &mut desk.outlet);
-            self.draining.store(false, Ordering::Relaxed);
-            self.roster().tidy(desk.drain.sweep());
-        }
-    }
-
-    #[cold]
-    fn take_over_from_parent(&self, desk: &mut Desk) {
-        desk.generation = fork::generation();
-        std::mem::forget(std::mem::take(&mut desk.drain));
-        drop(self.roster());
-        desk.outlet.sink.forked();
-        if let Some(Err(error)) =
-            self.requests.get().map(|_| signal::listen(registry::serve_requests))
-        {
-            let text =
-                format!("cannot listen for signals: {error}; reopening waits for the next record");
-            desk.outlet.events.notices.push(Notice::new(NoticeKind::Setting, text));
-        }
-    }
-
-    /// Says `text` both in the log and as a notice.
-    fn annotate(&self, text: &str) {
-        self.reporter.report(Notice::new(NoticeKind::Loss, text));
-        let (line, now) = ((self.annotator)(text), clock::now());
-        self.write_through(Entry { stamp: now.stamp, second: now.time.second, line: &line });
-    }
 }
 
 impl Drop for Spool {
     fn drop(&mut self) {
-        self.flush();
+        self.shut_down();
         self.wake_worker();
     }
 }

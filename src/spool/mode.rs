@@ -12,11 +12,34 @@ pub(crate) struct Buffering {
     pub(crate) size: usize,
     /// The longest that a record waits, if there is a limit.
     pub(crate) interval: Option<Duration>,
+    pub(crate) drainer: Drainer,
+}
+
+/// Who drains a lane that has reached the buffer size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Drainer {
+    Caller,
+    Worker { overflow: Overflow, core: Option<usize> },
+}
+
+/// What a log call does in [`WriteMode::Async`](crate::WriteMode::Async) when its thread's buffer is full.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Overflow {
+    /// It waits, and nothing is lost.
+    #[default]
+    Wait,
+    /// It drops the record. A line in the log says how many were dropped.
+    Drop,
 }
 
 impl Buffering {
     /// A thread starts with a lane of this size, so that one which logs little costs little.
     pub(super) const FIRST_LANE: usize = 16 << 10;
+
+    pub(super) fn drops(&self) -> bool {
+        matches!(self.drainer, Drainer::Worker { overflow: Overflow::Drop, .. })
+    }
 
     /// The capacity of a busy thread's lane: twice the buffer, so that the thread can go on while
     /// the first half is being written.

@@ -2,7 +2,7 @@
 
 use super::drain::Target;
 use super::record::Entry;
-use crate::notice::{Notice, NoticeKind};
+use crate::notice::NoticeKind;
 use crate::os::Stream;
 use crate::sink::{Batch, Events, Room, Shortfall, Sink, Vigilance};
 use std::io::{self, Write};
@@ -43,19 +43,34 @@ impl Outlet {
         self.put(Batch { bytes: entry.line, ends: &[entry.line.len()] });
     }
 
+    /// Opens the sink for a record that will reach it later. Failure shows when it does.
+    pub(super) fn open(&mut self, second: i64) {
+        let _ = self.sink.prepare(second, self.vigilance, &mut self.events);
+    }
+
+    /// What is to be done once the desk is unlocked.
+    pub(super) fn take_events(&mut self) -> Events {
+        self.sink.settle(&mut self.events);
+        std::mem::take(&mut self.events)
+    }
+
+    pub(super) fn finish(&mut self) {
+        self.sink.settle(&mut self.events);
+        self.sink.finish(&mut self.events);
+    }
+
     pub(super) fn reopen(&mut self) {
         if let Err(error) = self.sink.reopen(&mut self.events) {
             let text =
                 format!("cannot reopen {}: {error}; writing on to the old file", self.sink.name());
-            self.events.notices.push(Notice::new(NoticeKind::File, text));
+            self.events.notice(NoticeKind::File, text);
         }
     }
 
     fn fail(&mut self, batch: Batch<'_>, Shortfall { written, error }: Shortfall) {
-        let whole = batch.ends.partition_point(|&end| end <= written);
-        let rest = &batch.bytes[whole.checked_sub(1).map_or(0, |last| batch.ends[last])..];
+        let (whole, rest) = batch.split_after(written);
         let count = (batch.ends.len() - whole) as u64;
-        let diverts = self.sink.diverts();
+        let diverts = self.sink.as_file().is_some();
         if diverts && Stream::Stderr.write_all(rest).is_ok() {
             self.missed.diverted += count;
         } else {
@@ -67,7 +82,7 @@ impl Outlet {
                 "cannot write to {}: {error}; records {meanwhile} until it works again",
                 self.sink.name()
             );
-            self.events.notices.push(Notice::new(NoticeKind::Write, text));
+            self.events.notice(NoticeKind::Write, text);
         }
     }
 
@@ -81,7 +96,7 @@ impl Outlet {
         if let Some(text) =
             self.failing.then(|| self.take_missed("still cannot be written")).flatten()
         {
-            self.events.notices.push(Notice::new(NoticeKind::Loss, text));
+            self.events.notice(NoticeKind::Loss, text);
         }
     }
 

@@ -1,4 +1,4 @@
-//! A spool's background thread, which drains on time. Each spool has its own, so that a stalled
+//! A spool's background thread, which drains on time and when it is summoned. Each spool has its own, so that a stalled
 //! sink delays no other.
 //!
 //! After an interval without records the thread announces that it is dozing, which makes the next
@@ -6,12 +6,14 @@
 //! therefore drains once more, an interval later, before it sleeps without a timer.
 
 use super::Spool;
-use crate::notice::{Notice, NoticeKind};
+use super::mode::{Buffering, Drainer};
+use crate::notice::{self, Notice, NoticeKind};
 use crate::os;
+use crate::sink::Vigilance;
 use std::sync::Weak;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// What a caller must do after pushing a record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,28 +52,53 @@ impl AtomicPace {
 impl Spool {
     /// Starts the background thread if one is needed and this process has none.
     pub(super) fn start_worker(&self) {
-        let Some(interval) = self.buffering.and_then(|buffering| buffering.interval) else {
-            return;
+        let needs_one = |buffering: &Buffering| {
+            buffering.interval.is_some() || buffering.drainer != Drainer::Caller
         };
+        let Some(buffering) = self.buffering.filter(needs_one) else { return };
         let mut roster = self.roster();
         if roster.worker.is_some() {
             return;
         }
+        // Relaxed: see `summon_worker`. A parent may have forked with a summons pending.
+        self.summoned.store(false, Ordering::Relaxed);
         let spool = self.this.clone();
-        match os::thread::spawn("logspool-flush", move || work(&spool, interval)) {
+        match os::thread::spawn("logspool-flush", move || work(&spool, buffering)) {
             Ok(handle) => roster.worker = Some(handle.thread().clone()),
             Err(error) => {
                 drop(roster);
                 self.pace.stop_buffering();
                 let text =
                     format!("cannot start the flush thread: {error}; writing each record at once");
-                self.reporter.report(Notice::new(NoticeKind::Setting, text));
+                notice::report(Notice::new(NoticeKind::Setting, text));
             }
         }
     }
 
+    /// Drains for the timer. Returns whether the timer must go on.
+    fn tick(&self) -> bool {
+        let announced = self.pace.get() != Pace::Ticking;
+        let active = self.with_desk(Vigilance::Routine, |desk| std::mem::take(&mut desk.active))
+            == Some(true);
+        if active {
+            self.pace.change(Pace::Dozing, Pace::Ticking);
+        } else if !announced {
+            self.pace.change(Pace::Ticking, Pace::Dozing);
+        }
+        // A caller who came since the announcement has left a wake-up, so `park` returns at once.
+        active || !announced
+    }
+
     pub(super) fn rouse(&self) {
         if self.pace.change(Pace::Dozing, Pace::Ticking) {
+            self.wake_worker();
+        }
+    }
+
+    /// Asks the background thread to drain now.
+    pub(super) fn summon_worker(&self) {
+        // Relaxed, twice: `unpark` orders the flag before the worker's look at it.
+        if !self.summoned.load(Ordering::Relaxed) && !self.summoned.swap(true, Ordering::Relaxed) {
             self.wake_worker();
         }
     }
@@ -83,31 +110,32 @@ impl Spool {
     }
 }
 
-fn work(spool: &Weak<Spool>, interval: Duration) {
+fn work(spool: &Weak<Spool>, buffering: Buffering) {
+    if let Drainer::Worker { core: Some(core), .. } = buffering.drainer {
+        if !os::thread::pin_to(core) {
+            let text = format!("cannot pin the flush thread to core {core}; it runs on any");
+            notice::report(Notice::new(NoticeKind::Setting, text));
+        }
+    }
     // A little early, so that the write is done within the interval.
-    let period = interval - interval / 8;
-    // When the running period began; `None` while asleep.
-    let mut since = Some(Instant::now());
+    let period = buffering.interval.map(|interval| interval - interval / 8);
+    let next_tick = || Instant::now().checked_add(period?);
+    // `None` while asleep.
+    let mut tick = next_tick();
     loop {
-        match since {
-            Some(since) => thread::park_timeout(period.saturating_sub(since.elapsed())),
+        match tick {
+            Some(tick) => thread::park_timeout(tick.saturating_duration_since(Instant::now())),
             None => thread::park(),
         }
         let Some(spool) = spool.upgrade() else { return };
-        if since.is_some_and(|since| since.elapsed() < period) {
-            continue;
+        // Relaxed: see `summon_worker`.
+        if spool.summoned.swap(false, Ordering::Relaxed) {
+            spool.drain(Vigilance::Routine);
         }
-        if since.replace(Instant::now()).is_none() {
-            continue;
-        }
-        let announced = spool.pace.get() != Pace::Ticking;
-        if spool.drain_for_timer() {
-            spool.pace.change(Pace::Dozing, Pace::Ticking);
-        } else if announced {
-            // A caller who came since has left a wake-up, so `park` returns at once.
-            since = None;
-        } else {
-            spool.pace.change(Pace::Ticking, Pace::Dozing);
-        }
+        tick = match tick {
+            Some(tick) if Instant::now() < tick => Some(tick),
+            Some(_) => next_tick().filter(|_| spool.tick()),
+            None => next_tick(),
+        };
     }
 }

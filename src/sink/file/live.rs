@@ -1,8 +1,10 @@
 //! The open log file, and whether it is still where it was opened.
 
-use crate::os::file::{FileId, Status};
+use super::plan::Plan;
+use crate::clock::Time;
+use crate::os::file::{self, FileId, Status};
 use crate::sink::{Batch, Shortfall, Tail};
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -15,6 +17,8 @@ pub(super) struct LiveFile {
     id: Option<FileId>,
     /// The length at the last look, plus what was really written since.
     pub(super) len: u64,
+    /// The Unix time at which the file was begun.
+    pub(super) born: i64,
     tail: Tail,
 }
 
@@ -31,8 +35,8 @@ impl LiveFile {
     ///
     /// Writes always append, so that they neither overwrite another process's lines nor leave a
     /// hole when someone truncates the file.
-    pub(super) fn open(path: &Path) -> io::Result<Self> {
-        let open = || OpenOptions::new().create(true).append(true).open(path);
+    pub(super) fn open(path: &Path, plan: &Plan, second: i64) -> io::Result<Self> {
+        let open = || file::open_to_append(path, plan.permissions);
         let file = match (open(), path.parent()) {
             (Err(error), Some(folder)) if error.kind() == io::ErrorKind::NotFound => {
                 fs::create_dir_all(folder)?;
@@ -40,13 +44,27 @@ impl LiveFile {
             }
             (outcome, _) => outcome?,
         };
-        let mut live = Self { file, path: path.to_owned(), id: None, len: 0, tail: Tail::Whole };
-        if live.file.metadata()?.is_file() {
+        let metadata = file.metadata()?;
+        let born = birth(&metadata, second);
+        let mut live =
+            Self { file, path: path.to_owned(), id: None, len: 0, born, tail: Tail::Whole };
+        if metadata.is_file() {
+            if plan.rotation.is_some() {
+                file::mark_in_use(&live.file);
+            }
             let status = Status::of(&live.file)?;
+            if status.deleted && path.symlink_metadata().is_ok_and(|found| !found.is_symlink()) {
+                // Another process rotated it and cleaned it up before it was marked.
+                return Self::open(path, plan, second);
+            }
             (live.id, live.len, live.tail) =
                 (Some(status.id), status.len, tail_of(path, status.len));
         }
         Ok(live)
+    }
+
+    pub(super) fn is_regular(&self) -> bool {
+        self.id.is_some()
     }
 
     pub(super) fn append(&mut self, batch: Batch<'_>) -> Result<(), Shortfall> {
@@ -81,6 +99,24 @@ impl LiveFile {
         // The number may now be someone else's file.
         std::mem::forget(self.file);
         None
+    }
+}
+
+/// When a file was begun, as far as the system knows; `now` for an empty one.
+///
+/// A copy is younger than its last change, hence the earlier of the two times. Windows gives a
+/// file the creation time of an earlier one of that name, so there the last change decides.
+pub(super) fn birth(metadata: &fs::Metadata, now: i64) -> i64 {
+    let created = metadata.created().ok().filter(|_| !cfg!(windows));
+    let known = created.into_iter().chain(metadata.modified()).map(|time| Time::from(time).second);
+    known.filter(|&second| second > 0 && metadata.len() > 0).min().unwrap_or(now)
+}
+
+pub(super) fn remove_if_empty(path: &Path) {
+    if let Ok(Some(_held)) = file::claim_if_unused(path) {
+        if path.metadata().is_ok_and(|found| found.len() == 0) {
+            let _ = fs::remove_file(path);
+        }
     }
 }
 

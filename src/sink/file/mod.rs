@@ -1,12 +1,37 @@
-//! The file sink.
+//! The file sink: naming, rotation, reopening and clean-up.
+//!
+//! It has no clock for the calendar. Names and rotation go by the times of the records.
 
+mod archives;
+mod cleanup;
+mod file_spec;
+#[cfg(feature = "compress")]
+mod gzip;
+mod janitor;
+mod link;
 mod live;
+mod plan;
+mod rotation;
+mod rotator;
+mod selector;
+
+pub use file_spec::FileSpec;
+pub(crate) use janitor::Cleaner;
+pub(crate) use plan::{Plan, Rotation};
+pub(crate) use rotation::Retention;
+pub use rotation::{Age, Cleanup, Criterion, Naming};
+pub use selector::LogfileSelector;
 
 use super::{Batch, Events, Room, Shortfall, Sink, Vigilance};
-use crate::notice::{Notice, NoticeKind};
+use crate::notice::NoticeKind;
+use crate::os::Stream;
+use crate::{Error, clock};
+use janitor::Janitor;
 use live::{Fate, LiveFile};
-use std::io;
+use rotator::Rotator;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// How long a busy file goes without a look at what other programs did to it.
@@ -16,23 +41,150 @@ const LOOK_INTERVAL: Duration = Duration::from_millis(20);
 /// with its own permissions, and to send a signal that divides the records exactly.
 const GRACE: Duration = Duration::from_millis(100);
 
+/// How long a file that could not be rotated is written on before the next try.
+const ROTATION_RETRY: Duration = Duration::from_millis(500);
+
 #[derive(Debug)]
 pub(crate) struct FileSink {
-    path: PathBuf,
+    plan: Plan,
+    folder: PathBuf,
+    /// The live file's path, from the first record on. The file may be missing after a fault.
+    path: Option<PathBuf>,
     live: Option<LiveFile>,
+    rotator: Option<Rotator>,
+    janitor: Arc<Janitor>,
+    cleanup_due: bool,
     last_look: Instant,
     last_in_place: Instant,
+    failed_rotation: Option<Instant>,
 }
 
 impl FileSink {
-    pub(crate) fn open(path: &Path) -> io::Result<Self> {
-        // A later change of the working directory must not move the log.
-        let path = std::path::absolute(path)?;
-        let live = Some(LiveFile::open(&path)?);
-        Ok(Self { path, live, last_look: Instant::now(), last_in_place: Instant::now() })
+    /// Checks that the plan can work. The file appears with the first record.
+    pub(crate) fn new(mut plan: Plan) -> Result<Self, Error> {
+        let folder = plan.prepare_folder(clock::now().time.second)?;
+        plan.symlink = plan.symlink.map(std::path::absolute).transpose()?;
+        Ok(Self {
+            plan,
+            folder,
+            path: None,
+            live: None,
+            rotator: None,
+            janitor: Arc::default(),
+            cleanup_due: false,
+            last_look: Instant::now(),
+            last_in_place: Instant::now(),
+            failed_rotation: None,
+        })
     }
 
-    fn look(&mut self, vigilance: Vigilance, events: &mut Events) {
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// `path` as the user would write it.
+    fn as_configured(&self, path: &Path) -> PathBuf {
+        self.plan.spec.directory.join(path.strip_prefix(&self.folder).unwrap_or(path))
+    }
+
+    pub(crate) fn existing_files(&self, selector: &LogfileSelector) -> io::Result<Vec<PathBuf>> {
+        let now = clock::now().time.second;
+        let paths = match (&self.rotator, self.plan.rotation) {
+            (Some(rotator), _) => selector.select(&rotator.archives)?,
+            (None, Some(rotation)) => {
+                selector.select(&Rotator::new(&self.plan, rotation, &self.folder, now).archives)?
+            }
+            (None, None) => vec![self.path.clone().unwrap_or_else(|| self.unrotated_path(now))],
+        };
+        Ok(paths.iter().map(|path| self.as_configured(path)).collect())
+    }
+
+    fn unrotated_path(&self, second: i64) -> PathBuf {
+        self.folder.join(self.plan.stem(second).name(""))
+    }
+
+    fn open(&mut self, second: i64, events: &mut Events) -> io::Result<()> {
+        let live = match (&self.path, self.plan.rotation) {
+            (Some(path), _) => LiveFile::open(path, &self.plan, second)?,
+            (None, Some(rotation)) => {
+                let rotator =
+                    self.rotator.insert(Rotator::new(&self.plan, rotation, &self.folder, second));
+                rotator.open_first(&self.plan, &self.folder, second)?
+            }
+            (None, None) => {
+                let path = self.unrotated_path(second);
+                if !self.plan.append && path.is_file() {
+                    std::fs::File::create(&path)?;
+                }
+                LiveFile::open(&path, &self.plan, second)?
+            }
+        };
+        self.switch_to(live, events);
+        Ok(())
+    }
+
+    fn switch_to(&mut self, live: LiveFile, events: &mut Events) {
+        if let Some(link) = &self.plan.symlink {
+            if let Err(error) = link::point(link, &live.path) {
+                events.notice(
+                    NoticeKind::File,
+                    format!("cannot make the link {}: {error}", link.display()),
+                );
+            }
+        }
+        if self.plan.print_message {
+            let message =
+                format!("Log is written to {}\n", self.as_configured(&live.path).display());
+            events
+                .chores
+                .push(Box::new(move || drop(Stream::Stdout.write_all(message.as_bytes()))));
+        }
+        (self.path, self.live) = (Some(live.path.clone()), Some(live));
+        (self.last_in_place, self.cleanup_due) = (Instant::now(), true);
+    }
+
+    /// Rotates now. Without rotation, or before the first record, there is nothing to do.
+    pub(crate) fn rotate(&mut self, second: i64, events: &mut Events) -> io::Result<()> {
+        if let (Some(rotator), Some(live)) =
+            (&mut self.rotator, self.live.as_mut().filter(|live| live.is_regular()))
+        {
+            let next = rotator.rotate(&self.plan, &self.folder, live, second)?;
+            self.switch_to(next, events);
+        }
+        Ok(())
+    }
+
+    fn room(&mut self, second: i64) -> Option<Room> {
+        match (&mut self.rotator, &mut self.live) {
+            (Some(rotator), Some(live)) => rotator.room(&self.plan, live, second),
+            _ => Some(Room::UNLIMITED),
+        }
+    }
+
+    fn make_room(&mut self, second: i64, events: &mut Events) -> Room {
+        if self.failed_rotation.is_none_or(|failed| failed.elapsed() >= ROTATION_RETRY) {
+            // Only a direct naming gets here with an empty file, when every write to it has failed.
+            let empty =
+                self.live.as_ref().filter(|live| live.len == 0).map(|live| live.path.clone());
+            self.failed_rotation = self.rotate(second, events).err().map(|error| {
+                events.notice(
+                    NoticeKind::File,
+                    format!("cannot rotate {}: {error}; writing on to it", self.name()),
+                );
+                Instant::now()
+            });
+            if let Some(empty) = empty.filter(|empty| Some(empty) != self.path.as_ref()) {
+                live::remove_if_empty(&empty);
+            }
+        }
+        match self.room(second) {
+            // Another process has already filled the new file; the next record rotates again.
+            None if self.failed_rotation.is_none() => Room { bytes: 0, ..Room::UNLIMITED },
+            room => room.unwrap_or(Room::UNLIMITED),
+        }
+    }
+
+    fn look(&mut self, second: i64, vigilance: Vigilance, events: &mut Events) {
         let now = Instant::now();
         if vigilance == Vigilance::Routine && now - self.last_look < LOOK_INTERVAL {
             return;
@@ -41,19 +193,21 @@ impl FileSink {
         match self.live.as_mut().map(LiveFile::inspect) {
             Some(Fate::Deleted) => {
                 self.live = None;
-                let text = format!("{} was deleted while in use; creating it again", self.name());
-                events.notices.push(Notice::new(NoticeKind::File, text));
+                events.notice(
+                    NoticeKind::File,
+                    format!("{} was deleted while in use; creating it again", self.name()),
+                );
             }
             Some(Fate::Renamed) if vigilance == Vigilance::BeforeReopening => {}
             Some(Fate::Renamed)
                 if vigilance == Vigilance::Routine && now - self.last_in_place < GRACE => {}
             Some(Fate::Renamed) => {
-                if let Err(error) = self.reopen(events) {
+                if let Err(error) = self.open(second, events) {
                     let text = format!(
                         "cannot reopen {}: {error}; writing on to the renamed file",
                         self.name()
                     );
-                    events.notices.push(Notice::new(NoticeKind::File, text));
+                    events.notice(NoticeKind::File, text);
                 }
             }
             Some(Fate::InPlace) | None => self.last_in_place = now,
@@ -63,20 +217,23 @@ impl FileSink {
 
 impl Sink for FileSink {
     fn name(&self) -> String {
-        self.path.display().to_string()
+        self.path.as_ref().map_or_else(
+            || format!("the log in {}", self.folder.display()),
+            |path| path.display().to_string(),
+        )
     }
 
     fn prepare(
         &mut self,
-        _second: i64,
+        second: i64,
         vigilance: Vigilance,
         events: &mut Events,
     ) -> io::Result<Room> {
-        self.look(vigilance, events);
+        self.look(second, vigilance, events);
         if self.live.is_none() {
-            self.reopen(events)?;
+            self.open(second, events)?;
         }
-        Ok(Room::UNLIMITED)
+        Ok(self.room(second).unwrap_or_else(|| self.make_room(second, events)))
     }
 
     fn write(&mut self, batch: Batch<'_>) -> Result<(), Shortfall> {
@@ -86,17 +243,29 @@ impl Sink for FileSink {
         }
     }
 
-    fn diverts(&self) -> bool {
-        true
+    fn settle(&mut self, events: &mut Events) {
+        let due = std::mem::take(&mut self.cleanup_due) && self.plan.retention() != Retention::ALL;
+        if let (true, Some(rotator), Some(path)) = (due, &self.rotator, &self.path) {
+            self.janitor.schedule(rotator.round(&self.plan, path));
+            let (janitor, cleaner) = (Arc::clone(&self.janitor), self.plan.cleaner);
+            events.chores.push(Box::new(move || _ = janitor.start(cleaner)));
+        }
     }
 
-    fn reopen(&mut self, _events: &mut Events) -> io::Result<()> {
-        self.live = Some(LiveFile::open(&self.path)?);
-        self.last_in_place = Instant::now();
-        Ok(())
+    fn finish(&mut self, events: &mut Events) {
+        let janitor = Arc::clone(&self.janitor);
+        events.chores.push(Box::new(move || janitor.finish()));
+    }
+
+    fn reopen(&mut self, events: &mut Events) -> io::Result<()> {
+        if self.path.is_some() { self.open(clock::now().time.second, events) } else { Ok(()) }
     }
 
     fn forked(&mut self) {
         self.live = self.live.take().and_then(LiveFile::unless_closed);
+    }
+
+    fn as_file(&mut self) -> Option<&mut Self> {
+        Some(self)
     }
 }

@@ -1,0 +1,137 @@
+//! Where a record goes once it has passed the spec.
+
+use super::output::Output;
+use super::writer::{LogLineFilter, LogLineWriter, LogWriter};
+use crate::clock::{self, Moment, Zone};
+use crate::format::{DeferredNow, Format, Line};
+use crate::notice::{self, Notice, NoticeKind, quoted};
+use crate::os::Stream;
+use log::{LevelFilter, Record};
+use std::sync::Arc;
+use std::{io, panic};
+
+#[derive(Clone)]
+pub(crate) enum Destination {
+    Output(Output),
+    /// Through `print!`, which the test harness captures.
+    Captured(Stream, Format),
+    Writer(Arc<dyn LogWriter>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Route {
+    pub(crate) destination: Destination,
+    /// The deepest level that goes this way.
+    pub(crate) ceiling: LevelFilter,
+    /// The stream that this route duplicates records to, if that is what it is for.
+    pub(crate) duplicates_to: Option<Stream>,
+}
+
+/// A writer that records address by name.
+#[derive(Clone)]
+pub(crate) struct NamedWriter {
+    pub(crate) name: String,
+    pub(crate) writer: Arc<dyn LogWriter>,
+    /// Asked once, since the answer is user code.
+    pub(crate) max_level: LevelFilter,
+}
+
+#[derive(Clone)]
+pub(crate) struct Routes {
+    pub(crate) filter: Option<Arc<dyn LogLineFilter + Send + Sync>>,
+    pub(crate) ordinary: Vec<Route>,
+    pub(crate) named: Vec<NamedWriter>,
+}
+
+impl Routes {
+    #[inline]
+    pub(super) fn send(&self, record: &Record<'_>) {
+        match &self.filter {
+            None => self.fan_out(clock::now(), record),
+            Some(filter) => {
+                complain(filter.write(&mut DeferredNow::new(), record, self), "the filter")
+            }
+        }
+    }
+
+    #[inline]
+    fn fan_out(&self, now: Moment, record: &Record<'_>) {
+        for route in self.ordinary.iter().filter(|route| record.level() <= route.ceiling) {
+            match &route.destination {
+                Destination::Output(output) => output.write(now, record),
+                Destination::Captured(stream, format) => print(*stream, format, now, record),
+                Destination::Writer(writer) => call(&**writer, now, record),
+            }
+        }
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<&NamedWriter> {
+        self.named.iter().find(|named| named.name == name)
+    }
+
+    pub(super) fn send_to(&self, name: &str, now: Moment, record: &Record<'_>) {
+        match self.find(name) {
+            Some(named) => call(&*named.writer, now, record),
+            None => {
+                let text = format!(
+                    "a record is addressed to {}, but no writer of that name was added",
+                    quoted(name)
+                );
+                notice::report(Notice::new(NoticeKind::Record, text));
+            }
+        }
+    }
+
+    pub(crate) fn outputs(&self) -> impl Iterator<Item = &Output> {
+        self.ordinary.iter().filter_map(|route| match &route.destination {
+            Destination::Output(output) => Some(output),
+            _ => None,
+        })
+    }
+
+    /// The primary writer, then the added ones.
+    pub(crate) fn writers(&self) -> impl Iterator<Item = &dyn LogWriter> {
+        let primary = self.ordinary.iter().filter_map(|route| match &route.destination {
+            Destination::Writer(writer) => Some(&**writer),
+            _ => None,
+        });
+        primary.chain(self.named.iter().map(|named| &*named.writer))
+    }
+
+    pub(crate) fn flush(&self) {
+        self.outputs().for_each(|output| output.spool.flush());
+        self.writers().for_each(|writer| complain(writer.flush(), "flushing a writer"));
+    }
+}
+
+impl LogLineWriter for Routes {
+    fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
+        self.fan_out(now.moment(), record);
+        Ok(())
+    }
+}
+
+#[inline(never)]
+fn call(writer: &dyn LogWriter, now: Moment, record: &Record<'_>) {
+    complain(writer.write(&mut DeferredNow::at(now.time, Zone::Local), record), "a writer");
+}
+
+#[inline(never)]
+fn print(stream: Stream, format: &Format, now: Moment, record: &Record<'_>) {
+    Line::with(|line| {
+        format.render(line, now.time, record);
+        let text = String::from_utf8_lossy(line.bytes());
+        // The macros panic if the stream is closed.
+        let printed = panic::catch_unwind(|| match stream {
+            Stream::Stdout => print!("{text}"),
+            Stream::Stderr => eprint!("{text}"),
+        });
+        complain(printed.map_err(|_| io::ErrorKind::BrokenPipe.into()), "printing");
+    });
+}
+
+fn complain(outcome: io::Result<()>, what: &str) {
+    if let Err(error) = outcome {
+        notice::report(Notice::new(NoticeKind::Write, format!("{what} failed: {error}")));
+    }
+}

@@ -1,0 +1,62 @@
+//! Colour only where someone is watching.
+
+use super::FormatFunction;
+#[cfg(feature = "colors")]
+use super::built_in::*;
+use crate::os::Stream;
+use std::io::{self, IsTerminal};
+
+/// A pair of formats: the coloured one for a terminal, and the plain one for anything else.
+///
+/// `NO_COLOR` switches colour off, and failing that `CLICOLOR_FORCE` switches it on.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum AdaptiveFormat {
+    /// [`default_format`] or [`colored_default_format`].
+    #[cfg(feature = "colors")]
+    Default,
+    /// [`detailed_format`] or [`colored_detailed_format`].
+    #[cfg(feature = "colors")]
+    Detailed,
+    /// [`opt_format`] or [`colored_opt_format`].
+    #[cfg(feature = "colors")]
+    Opt,
+    /// [`with_thread`] or [`colored_with_thread`].
+    #[cfg(feature = "colors")]
+    WithThread,
+    /// A plain format and a coloured one.
+    Custom(FormatFunction, FormatFunction),
+}
+
+impl AdaptiveFormat {
+    /// What a stream gets unless the user chooses.
+    #[cfg(feature = "colors")]
+    pub(crate) const USUAL: Self = Self::Default;
+    #[cfg(not(feature = "colors"))]
+    pub(crate) const USUAL: Self = Self::Custom(super::default_format, super::default_format);
+
+    pub(crate) fn choose(self, stream: Stream) -> FormatFunction {
+        let (plain, colored): (FormatFunction, FormatFunction) = match self {
+            #[cfg(feature = "colors")]
+            Self::Default => (default_format, colored_default_format),
+            #[cfg(feature = "colors")]
+            Self::Detailed => (detailed_format, colored_detailed_format),
+            #[cfg(feature = "colors")]
+            Self::Opt => (opt_format, colored_opt_format),
+            #[cfg(feature = "colors")]
+            Self::WithThread => (with_thread, colored_with_thread),
+            Self::Custom(plain, colored) => (plain, colored),
+        };
+        if wants_color(stream) { colored } else { plain }
+    }
+}
+
+fn wants_color(stream: Stream) -> bool {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+    let is_terminal = match stream {
+        Stream::Stdout => io::stdout().is_terminal(),
+        Stream::Stderr => io::stderr().is_terminal(),
+    };
+    variable("NO_COLOR").is_none()
+        && (is_terminal || variable("CLICOLOR_FORCE").is_some_and(|value| value != "0"))
+}

@@ -1,0 +1,76 @@
+//! The colour of each level. The first palette that a process uses stays.
+
+use log::Level;
+use std::num::ParseIntError;
+use std::sync::OnceLock;
+
+/// One of a terminal's 256 colours.
+#[derive(Clone, Copy, Debug)]
+struct Color {
+    index: u8,
+    bold: bool,
+}
+
+/// From error to trace.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Palette([Option<Color>; 5]);
+
+static PALETTE: OnceLock<Palette> = OnceLock::new();
+
+impl Palette {
+    const DEFAULT: Self = {
+        const fn plain(index: u8) -> Option<Color> {
+            Some(Color { index, bold: false })
+        }
+        Self([plain(196), plain(208), None, plain(27), plain(8)])
+    };
+
+    /// The palette in `FLEXI_LOGGER_PALETTE`, or else the one given, if any.
+    pub(crate) fn choose(given: Option<&str>) -> Result<Option<Self>, ParseIntError> {
+        let from_environment =
+            std::env::var("FLEXI_LOGGER_PALETTE").ok().filter(|_| cfg!(feature = "colors"));
+        from_environment.as_deref().or(given).map(Self::parse).transpose()
+    }
+
+    fn parse(text: &str) -> Result<Self, ParseIntError> {
+        let mut palette = Self::DEFAULT;
+        for (color, item) in palette.0.iter_mut().zip(text.split(';').map(str::trim)) {
+            *color = match item.strip_prefix('b') {
+                _ if item == "-" => None,
+                Some(index) => Some(Color { index: index.parse()?, bold: true }),
+                None => Some(Color { index: item.parse()?, bold: false }),
+            };
+        }
+        Ok(palette)
+    }
+
+    pub(crate) fn install(self) {
+        PALETTE.get_or_init(|| self);
+    }
+}
+
+fn color(level: Level) -> Option<Color> {
+    PALETTE.get_or_init(|| Palette::DEFAULT).0[level as usize - 1]
+}
+
+/// What goes before and after a text in the level's colour.
+pub(super) fn escapes(level: Level) -> [String; 2] {
+    color(level).map_or_else(Default::default, |Color { index, bold }| {
+        [format!("\x1b[{}38;5;{index}m", if bold { "1;" } else { "" }), "\x1b[0m".to_owned()]
+    })
+}
+
+/// The palette's style for a level, for format functions of your own.
+///
+/// ```
+/// let painted = logspool::style(log::Level::Error).paint("failed");
+/// assert!(painted.to_string().starts_with("\x1b["));
+/// ```
+#[cfg(feature = "colors")]
+#[must_use]
+pub fn style(level: Level) -> nu_ansi_term::Style {
+    color(level).map_or_else(Default::default, |Color { index, bold }| {
+        let color = nu_ansi_term::Color::Fixed(index);
+        if bold { color.bold() } else { color.normal() }
+    })
+}

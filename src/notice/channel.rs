@@ -1,0 +1,129 @@
+//! Delivering notices. There is one channel for the whole process.
+
+use super::allowance::Allowance;
+use super::{KINDS, Notice, NoticeKind};
+use crate::os::{Lock, Stream};
+use std::cell::Cell;
+use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+use std::{fmt, fs, thread};
+
+/// Where the logger reports its own trouble.
+///
+/// Trouble that repeats is limited to five notices a minute for each [`NoticeKind`]; the next
+/// notice says how many were held back.
+///
+/// ```
+/// use logspool::{ErrorChannel, Logger};
+///
+/// let alert = ErrorChannel::Callback(Box::new(|notice| eprintln!("ALERT {notice}")));
+/// Logger::try_with_str("info")?.error_channel(alert).start()?;
+/// # Ok::<(), logspool::Error>(())
+/// ```
+#[derive(Default)]
+#[non_exhaustive]
+pub enum ErrorChannel {
+    /// Standard error.
+    #[default]
+    StdErr,
+    /// Standard output.
+    StdOut,
+    /// Appended to this file, or to standard error if that fails.
+    File(PathBuf),
+    /// Nowhere.
+    DevNull,
+    /// This function, called under no lock and on any thread. It may log.
+    Callback(Box<dyn Fn(&Notice) + Send + Sync>),
+}
+
+impl fmt::Debug for ErrorChannel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::StdErr => f.write_str("StdErr"),
+            Self::StdOut => f.write_str("StdOut"),
+            Self::File(path) => f.debug_tuple("File").field(path).finish(),
+            Self::DevNull => f.write_str("DevNull"),
+            Self::Callback(_) => f.write_str("Callback(..)"),
+        }
+    }
+}
+
+/// What to do when a notice cannot be delivered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Broken {
+    #[default]
+    Ignore,
+    Panic,
+}
+
+struct Post {
+    channel: Option<Arc<ErrorChannel>>,
+    broken: Broken,
+    allowances: [Allowance; KINDS],
+}
+
+static POST: Lock<Post> =
+    Lock::new(Post { channel: None, broken: Broken::Ignore, allowances: [Allowance::FULL; KINDS] });
+
+thread_local! {
+    static IN_CALLBACK: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Changes the settings that are given.
+pub(crate) fn set_channel(channel: Option<ErrorChannel>, broken: Option<Broken>) {
+    let channel = channel.map(|channel| match channel {
+        ErrorChannel::File(path) => ErrorChannel::File(std::path::absolute(&path).unwrap_or(path)),
+        other => other,
+    });
+    let mut post = POST.lock();
+    post.broken = broken.unwrap_or(post.broken);
+    let earlier = channel.and_then(|channel| post.channel.replace(Arc::new(channel)));
+    // A callback's destructor is user code.
+    drop(post);
+    drop(earlier);
+}
+
+/// Delivers a notice. Never call this under a lock.
+pub(crate) fn report(mut notice: Notice) {
+    let Some(mut post) = POST.lock_unless_interrupted() else { return };
+    // The other kinds follow from what a person did, and each such notice says something new.
+    if !matches!(notice.kind, NoticeKind::Setting | NoticeKind::SpecFile) {
+        match post.allowances[notice.kind as usize].admit(Instant::now()) {
+            None => return,
+            Some(0) => {}
+            Some(held) => notice.text += &format!(" ({held} more like this were not shown)"),
+        }
+    }
+    let (channel, broken) = (post.channel.clone(), post.broken);
+    drop(post);
+    if let Err(error) = deliver(channel.as_deref().unwrap_or(&ErrorChannel::StdErr), &notice) {
+        assert!(
+            broken == Broken::Ignore || thread::panicking(),
+            "the error channel is broken ({error}): {notice}"
+        );
+    }
+}
+
+fn deliver(channel: &ErrorChannel, notice: &Notice) -> io::Result<()> {
+    let write = |to: &mut dyn Write| to.write_all(format!("{notice}\n").as_bytes());
+    match channel {
+        ErrorChannel::DevNull => Ok(()),
+        ErrorChannel::StdOut => write(&mut Stream::Stdout),
+        ErrorChannel::File(path) => {
+            let opened = fs::File::options().create(true).append(true).open(path);
+            opened.and_then(|mut file| write(&mut file)).or_else(|_| write(&mut Stream::Stderr))
+        }
+        // Trouble that the callback itself causes goes to stderr.
+        ErrorChannel::Callback(callback)
+            if IN_CALLBACK.try_with(|flag| flag.replace(true)) == Ok(false) =>
+        {
+            let outcome = panic::catch_unwind(AssertUnwindSafe(|| callback(notice)));
+            let _ = IN_CALLBACK.try_with(|flag| flag.set(false));
+            outcome.map_err(|_| io::Error::other("the callback panicked"))
+        }
+        ErrorChannel::StdErr | ErrorChannel::Callback(_) => write(&mut Stream::Stderr),
+    }
+}

@@ -1,0 +1,142 @@
+//! The settings for files, which `Logger` and `FileLogWriterBuilder` both offer.
+
+use crate::format::{FormatChoice, FormatOptions, default_format};
+use crate::sink::file::{FileSpec, Plan};
+use crate::spool::Overflow;
+use log::LevelFilter;
+
+#[derive(Clone)]
+pub(super) struct FileOptions {
+    pub(super) plan: Plan,
+    pub(super) format: FormatChoice,
+    pub(super) format_options: FormatOptions,
+    pub(super) max_level: LevelFilter,
+    pub(super) overflow: Overflow,
+}
+
+impl FileOptions {
+    pub(super) fn new(spec: FileSpec) -> Self {
+        Self {
+            plan: Plan::new(spec),
+            format: FormatChoice::Function(default_format),
+            format_options: FormatOptions::default(),
+            max_level: LevelFilter::Trace,
+            overflow: Overflow::Wait,
+        }
+    }
+}
+
+/// Gives a builder with a field `file: FileOptions` the methods that set it.
+macro_rules! file_methods {
+    ($builder:ty) => {
+        /// # Files
+        impl $builder {
+            /// Rotates the file when `criterion` says so.
+            pub fn rotate(
+                self,
+                criterion: $crate::Criterion,
+                naming: $crate::Naming,
+                cleanup: $crate::Cleanup,
+            ) -> Self {
+                self.o_rotate(Some((criterion, naming, cleanup)))
+            }
+
+            /// As [`rotate`](Self::rotate), or no rotation.
+            pub fn o_rotate(
+                mut self,
+                rotation: Option<($crate::Criterion, $crate::Naming, $crate::Cleanup)>,
+            ) -> Self {
+                self.file.plan.rotation = rotation.map(|(criterion, naming, cleanup)| {
+                    $crate::sink::file::Rotation { criterion, naming, retention: cleanup.into() }
+                });
+                self
+            }
+
+            /// Also deletes the oldest archives once together they have more than `bytes` on disk.
+            /// The live file does not count.
+            pub fn max_archive_bytes(mut self, bytes: u64) -> Self {
+                self.file.plan.max_archive_bytes = Some(bytes);
+                self
+            }
+
+            /// Also deletes archives that were last written more than `age` ago.
+            pub fn max_archive_age(mut self, age: std::time::Duration) -> Self {
+                self.file.plan.max_archive_age = Some(age);
+                self
+            }
+
+            /// With `false`, the thread that rotated cleans up itself, while the others log on.
+            pub fn cleanup_in_background_thread(mut self, in_background: bool) -> Self {
+                use $crate::sink::file::Cleaner;
+                self.file.plan.cleaner =
+                    if in_background { Cleaner::Background } else { Cleaner::Caller };
+                self
+            }
+
+            /// Continues an existing file. By default it is truncated, or with rotation archived.
+            pub fn append(self) -> Self {
+                self.o_append(true)
+            }
+
+            /// As [`append`](Self::append), or not.
+            pub fn o_append(mut self, append: bool) -> Self {
+                self.file.plan.append = append;
+                self
+            }
+
+            /// Prints `Log is written to` and the path to stdout whenever a file is opened.
+            pub fn print_message(self) -> Self {
+                self.o_print_message(true)
+            }
+
+            /// As [`print_message`](Self::print_message), or not.
+            pub fn o_print_message(mut self, print_message: bool) -> Self {
+                self.file.plan.print_message = print_message;
+                self
+            }
+
+            /// On Unix, keeps a symbolic link at `symlink` that points to the live file.
+            pub fn create_symlink<P: Into<std::path::PathBuf>>(self, symlink: P) -> Self {
+                self.o_create_symlink(Some(symlink))
+            }
+
+            /// As [`create_symlink`](Self::create_symlink), or not.
+            pub fn o_create_symlink<P: Into<std::path::PathBuf>>(
+                mut self,
+                symlink: Option<P>,
+            ) -> Self {
+                self.file.plan.symlink = symlink.map(Into::into);
+                self
+            }
+
+            /// On Unix, gives log files and archives this mode, such as `0o640`, whatever the umask.
+            pub fn file_permissions(mut self, mode: u32) -> Self {
+                self.file.plan.permissions = Some(mode);
+                self
+            }
+
+            /// Ends the lines of files with CR LF.
+            pub fn use_windows_line_ending(mut self) -> Self {
+                self.file.format_options.line_end = $crate::format::LineEnd::CrLf;
+                self
+            }
+
+            /// Uses UTC for timestamps, rotation boundaries and file names.
+            pub fn use_utc(self) -> Self {
+                self.in_zone($crate::clock::Zone::Utc)
+            }
+
+            pub(super) fn in_zone(mut self, zone: $crate::clock::Zone) -> Self {
+                (self.file.plan.zone, self.file.format_options.zone) = (zone, zone);
+                self
+            }
+
+            /// Chooses between waiting and dropping in the asynchronous write modes.
+            pub fn overflow(mut self, overflow: $crate::Overflow) -> Self {
+                self.file.overflow = overflow;
+                self
+            }
+        }
+    };
+}
+pub(super) use file_methods;

@@ -1,0 +1,70 @@
+//! Setting up a `FileLogWriter`.
+
+use super::{ArcFileLogWriter, FileLogWriter, FileLogWriterHandle};
+use crate::Error;
+use crate::format::{FormatChoice, FormatFunction, Template};
+use crate::setup::WriteMode;
+use crate::setup::file_options::{FileOptions, file_methods};
+use crate::sink::file::FileSink;
+use log::LevelFilter;
+use std::fmt;
+
+/// Builds a [`FileLogWriter`]. The defaults are those of [`Logger`](crate::Logger).
+#[must_use]
+pub struct FileLogWriterBuilder {
+    pub(super) file: FileOptions,
+    pub(super) mode: WriteMode,
+}
+
+impl FileLogWriterBuilder {
+    /// Sets the format.
+    pub fn format(mut self, format: FormatFunction) -> Self {
+        self.file.format = FormatChoice::Function(format);
+        self
+    }
+
+    /// Sets the format to a template.
+    pub fn template(mut self, template: Template) -> Self {
+        self.file.format = template.into();
+        self
+    }
+
+    /// Skips records below this level.
+    pub fn max_level(mut self, max_level: LevelFilter) -> Self {
+        self.file.max_level = max_level;
+        self
+    }
+
+    /// Sets when records are written.
+    pub fn write_mode(self, mode: WriteMode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Makes the writer. Its file appears with the first record.
+    ///
+    /// # Errors
+    /// If the folder cannot be made, or the file could not be written.
+    pub fn try_build(self) -> Result<FileLogWriter, Error> {
+        Ok(FileLogWriter::start(FileSink::new(self.file.plan.clone())?, self.file, self.mode))
+    }
+
+    /// Makes a writer that can be cloned and used as [`io::Write`](std::io::Write), and a handle
+    /// that flushes it when dropped.
+    ///
+    /// # Errors
+    /// As [`try_build`](Self::try_build).
+    pub fn try_build_with_handle(self) -> Result<(ArcFileLogWriter, FileLogWriterHandle), Error> {
+        self.try_build().map(super::shared::share)
+    }
+}
+
+file_methods!(FileLogWriterBuilder);
+
+impl fmt::Debug for FileLogWriterBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FileLogWriterBuilder")
+            .field("plan", &self.file.plan)
+            .field("mode", &self.mode)
+            .finish_non_exhaustive()
+    }
+}

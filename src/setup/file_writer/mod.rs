@@ -1,0 +1,175 @@
+//! A log file as a writer of its own.
+
+mod builder;
+mod config;
+mod shared;
+
+pub use builder::FileLogWriterBuilder;
+pub use config::FileLogWriterConfig;
+pub use shared::{ArcFileLogWriter, FileLogWriterHandle};
+
+use super::WriteMode;
+use super::file_options::FileOptions;
+use crate::Error;
+use crate::clock::{self, Zone};
+use crate::dispatch::{LogWriter, Output};
+use crate::format::{DeferredNow, Format, FormatChoice, FormatFunction, default_format};
+use crate::sink::file::{FileSink, FileSpec, LogfileSelector, Plan};
+use crate::sink::{Events, Sink};
+use log::{LevelFilter, Record};
+use std::path::PathBuf;
+use std::{fmt, io};
+
+/// A [`LogWriter`] for a file, with all that [`Logger::log_to_file`](crate::Logger::log_to_file) offers.
+///
+/// ```
+/// use logspool::{FileSpec, Logger, writers::FileLogWriter};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("security.log");
+/// let security = FileLogWriter::builder(FileSpec::try_from(&path)?).try_build()?;
+/// Logger::try_with_str("info")?.add_writer("Security", Box::new(security)).start()?;
+/// log::warn!(target: "{Security}", "wrong password");
+/// assert!(std::fs::read_to_string(path)?.ends_with("wrong password\n"));
+/// # Ok::<(), logspool::Error>(())
+/// ```
+pub struct FileLogWriter {
+    pub(super) output: Output,
+    function: FormatFunction,
+    max_level: LevelFilter,
+    mode: WriteMode,
+    zone: Zone,
+}
+
+impl FileLogWriter {
+    /// Starts setting up a writer for these files.
+    pub fn builder(spec: FileSpec) -> FileLogWriterBuilder {
+        FileLogWriterBuilder { file: FileOptions::new(spec), mode: WriteMode::Direct }
+    }
+
+    pub(super) fn start(sink: FileSink, options: FileOptions, mode: WriteMode) -> Self {
+        let function = if let FormatChoice::Function(function) = options.format {
+            function
+        } else {
+            default_format
+        };
+        let format = Format::new(options.format, options.format_options);
+        let output = Output::start(format, Box::new(sink), mode.buffering(options.overflow));
+        Self { output, function, max_level: options.max_level, mode, zone: options.plan.zone }
+    }
+
+    /// The format function; [`default_format`] if the format is a template.
+    #[must_use]
+    pub fn format(&self) -> FormatFunction {
+        self.function
+    }
+
+    /// Goes on with the files that `builder` describes. Earlier records go to the old file. The
+    /// format, line end, time zone and level stay as they are.
+    ///
+    /// # Errors
+    /// [`Error::Reset`] if the write mode differs, or as [`FileLogWriterBuilder::try_build`].
+    /// Nothing has changed then.
+    pub fn reset(&self, builder: &FileLogWriterBuilder) -> Result<(), Error> {
+        if builder.mode != self.mode {
+            return Err(Error::Reset);
+        }
+        let new = FileSink::new(Plan { zone: self.zone, ..builder.file.plan.clone() })?;
+        self.with_file(|old, events| {
+            old.settle(events);
+            old.finish(events);
+            *old = new;
+            Ok(())
+        })
+    }
+
+    /// The present settings.
+    ///
+    /// # Errors
+    /// Only in a signal handler that interrupted a write.
+    pub fn config(&self) -> Result<FileLogWriterConfig, Error> {
+        self.with_file(|file, _| Ok(FileLogWriterConfig(file.plan().clone())))
+    }
+
+    /// Opens the file's path anew, as after another program has renamed it.
+    ///
+    /// # Errors
+    /// If that fails. The old file then stays in use.
+    pub fn reopen_outputfile(&self) -> Result<(), Error> {
+        self.with_file(|file, events| file.reopen(events))
+    }
+
+    /// Rotates now. Without rotation, or before the first record, it does nothing.
+    ///
+    /// # Errors
+    /// If that fails. The old file then stays in use.
+    pub fn rotate(&self) -> Result<(), Error> {
+        self.with_file(|file, events| file.rotate(clock::now().time.second, events))
+    }
+
+    /// The selected files, oldest first. Without rotation, it is the one log file.
+    ///
+    /// # Errors
+    /// If the folder cannot be read.
+    pub fn existing_log_files(&self, selector: &LogfileSelector) -> Result<Vec<PathBuf>, Error> {
+        self.output.spool.finish();
+        self.with_file(|file, _| file.existing_files(selector))
+    }
+
+    fn with_file<R>(
+        &self,
+        work: impl FnOnce(&mut FileSink, &mut Events) -> io::Result<R>,
+    ) -> Result<R, Error> {
+        let outcome = self
+            .output
+            .spool
+            .with_sink(|sink, events| sink.as_file().map(|file| work(file, events)).transpose());
+        outcome?.ok_or(Error::NoFileLogger)
+    }
+}
+
+impl LogWriter for FileLogWriter {
+    fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
+        if record.level() <= self.max_level {
+            self.output.write(now.moment(), record);
+        }
+        Ok(())
+    }
+
+    fn flush(&self) -> io::Result<()> {
+        self.output.spool.flush();
+        Ok(())
+    }
+
+    fn max_log_level(&self) -> LevelFilter {
+        self.max_level
+    }
+
+    fn shutdown(&self) {
+        self.output.spool.finish();
+    }
+
+    fn reopen_output(&self) -> Result<(), Error> {
+        self.reopen_outputfile()
+    }
+
+    fn rotate(&self) -> Result<(), Error> {
+        Self::rotate(self)
+    }
+}
+
+impl Drop for FileLogWriter {
+    fn drop(&mut self) {
+        // A background thread may hold the spool for a moment longer.
+        self.shutdown();
+    }
+}
+
+impl fmt::Debug for FileLogWriter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FileLogWriter")
+            .field("mode", &self.mode)
+            .field("max_level", &self.max_level)
+            .finish_non_exhaustive()
+    }
+}

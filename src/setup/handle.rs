@@ -1,0 +1,235 @@
+//! Steering a running logger.
+
+use super::{Duplicate, FileLogWriter, FileLogWriterBuilder, FileLogWriterConfig};
+use crate::Error;
+use crate::dispatch::{Dispatch, LogWriter};
+use crate::os::Stream;
+use crate::sink::file::LogfileSelector;
+use crate::spec::LogSpecification;
+use log::LevelFilter;
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Steers a running logger.
+///
+/// Nothing depends on keeping it. When the last clone is dropped, it flushes, waits for clean-up
+/// and calls the writers' [`shutdown`](LogWriter::shutdown); logging goes on.
+///
+/// ```
+/// let mut logger = logspool::Logger::try_with_str("info")?.start()?;
+///
+/// logger.parse_and_push_temp_spec("info, app::db = trace")?;
+/// assert!(log::log_enabled!(target: "app::db", log::Level::Trace));
+/// logger.pop_temp_spec();
+/// assert_eq!(log::max_level(), log::LevelFilter::Info);
+/// # Ok::<(), logspool::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct LoggerHandle {
+    shared: Arc<Shared>,
+    /// The specs that this clone's temporary specs replaced.
+    replaced: Vec<LogSpecification>,
+}
+
+/// The outputs that the handle can do more with than flush.
+#[derive(Default)]
+pub(super) struct Parts {
+    pub(super) file: Option<FileLogWriter>,
+    #[cfg(feature = "buffer_writer")]
+    pub(super) memory: Option<crate::sink::memory::MemorySink>,
+}
+
+struct Shared {
+    dispatch: Arc<Dispatch>,
+    parts: Parts,
+}
+
+impl Shared {
+    fn finish(&self) {
+        let live = self.dispatch.live();
+        live.routes.flush();
+        live.routes.writers().for_each(LogWriter::shutdown);
+    }
+}
+
+impl Drop for Shared {
+    /// The file waits for its clean-up when `parts` is dropped.
+    fn drop(&mut self) {
+        self.finish();
+    }
+}
+
+impl LoggerHandle {
+    pub(super) fn new(dispatch: Arc<Dispatch>, parts: Parts) -> Self {
+        Self { shared: Arc::new(Shared { dispatch, parts }), replaced: Vec::new() }
+    }
+
+    pub(super) fn dispatch(&self) -> &Arc<Dispatch> {
+        &self.shared.dispatch
+    }
+
+    fn file(&self) -> Result<&FileLogWriter, Error> {
+        self.shared.parts.file.as_ref().ok_or(Error::NoFileLogger)
+    }
+
+    /// Replaces the spec.
+    pub fn set_new_spec(&self, spec: LogSpecification) {
+        self.dispatch().set_spec(spec);
+    }
+
+    /// Replaces the spec with the one in this string.
+    ///
+    /// # Errors
+    /// As [`LogSpecification::parse`]. The spec then stays as it is.
+    pub fn parse_new_spec(&self, spec: &str) -> Result<(), Error> {
+        LogSpecification::parse(spec).map(|spec| self.set_new_spec(spec))
+    }
+
+    /// Replaces the spec, for all threads, until [`pop_temp_spec`](Self::pop_temp_spec) on this clone.
+    pub fn push_temp_spec(&mut self, spec: LogSpecification) {
+        self.replaced.push(self.dispatch().set_spec(spec));
+    }
+
+    /// As [`push_temp_spec`](Self::push_temp_spec), with the spec in this string.
+    ///
+    /// # Errors
+    /// As [`LogSpecification::parse`]. The spec then stays as it is.
+    pub fn parse_and_push_temp_spec<S: AsRef<str>>(&mut self, spec: S) -> Result<(), Error> {
+        LogSpecification::parse(spec).map(|spec| self.push_temp_spec(spec))
+    }
+
+    /// Goes back to the spec before the latest temporary one, if there is one.
+    pub fn pop_temp_spec(&mut self) {
+        if let Some(spec) = self.replaced.pop() {
+            self.set_new_spec(spec);
+        }
+    }
+
+    /// The live spec.
+    ///
+    /// # Errors
+    /// Never.
+    pub fn current_log_spec(&self) -> Result<LogSpecification, Error> {
+        Ok(self.dispatch().live().spec.clone())
+    }
+
+    /// The deepest level in the live spec.
+    ///
+    /// # Errors
+    /// Never.
+    pub fn current_max_level(&self) -> Result<LevelFilter, Error> {
+        Ok(self.dispatch().live().spec.max_level())
+    }
+
+    /// Returns once all earlier records of all threads are with the operating system.
+    pub fn flush(&self) {
+        self.dispatch().live().routes.flush();
+    }
+
+    /// Flushes, waits for clean-up and shuts the writers down. Later records are written at once.
+    pub fn shutdown(&self) {
+        self.dispatch().live().routes.outputs().for_each(|output| output.spool.shut_down());
+        self.shared.finish();
+    }
+
+    /// Goes on with other files; see [`FileLogWriter::reset`].
+    ///
+    /// # Errors
+    /// [`Error::NoFileLogger`], or as that method.
+    pub fn reset_flw(&self, builder: &FileLogWriterBuilder) -> Result<(), Error> {
+        self.file()?.reset(builder)
+    }
+
+    /// The file's present settings.
+    ///
+    /// # Errors
+    /// [`Error::NoFileLogger`].
+    pub fn flw_config(&self) -> Result<FileLogWriterConfig, Error> {
+        self.file()?.config()
+    }
+
+    /// Has the file and all writers reopen their outputs, as after another program renamed them.
+    ///
+    /// # Errors
+    /// The first that any of them gives.
+    pub fn reopen_output(&self) -> Result<(), Error> {
+        self.tell_all(|writer| writer.reopen_output())
+    }
+
+    /// An older name of [`reopen_output`](Self::reopen_output).
+    ///
+    /// # Errors
+    /// As that method.
+    pub fn reopen_outputfile(&self) -> Result<(), Error> {
+        self.reopen_output()
+    }
+
+    /// Has the file and all writers rotate now, if they rotate at all.
+    ///
+    /// # Errors
+    /// The first that any of them gives.
+    pub fn trigger_rotation(&self) -> Result<(), Error> {
+        self.tell_all(|writer| writer.rotate())
+    }
+
+    fn tell_all(&self, tell: impl Fn(&dyn LogWriter) -> Result<(), Error>) -> Result<(), Error> {
+        let (live, file) =
+            (self.dispatch().live(), self.file().ok().map(|file| file as &dyn LogWriter));
+        let outcomes: Vec<_> = file.into_iter().chain(live.routes.writers()).map(tell).collect();
+        outcomes.into_iter().collect()
+    }
+
+    /// The selected log files, oldest first; none if the logger has no file.
+    ///
+    /// # Errors
+    /// If the folder cannot be read.
+    pub fn existing_log_files(&self, selector: &LogfileSelector) -> Result<Vec<PathBuf>, Error> {
+        self.file().map_or(Ok(Vec::new()), |file| file.existing_log_files(selector))
+    }
+
+    /// Changes what is duplicated to stderr.
+    ///
+    /// # Errors
+    /// [`Error::NoFileLogger`] if the logger logs to stderr or stdout.
+    pub fn adapt_duplication_to_stderr(&mut self, duplicate: Duplicate) -> Result<(), Error> {
+        self.adapt_duplication(Stream::Stderr, duplicate)
+    }
+
+    /// Changes what is duplicated to stdout.
+    ///
+    /// # Errors
+    /// [`Error::NoFileLogger`] if the logger logs to stderr or stdout.
+    pub fn adapt_duplication_to_stdout(&mut self, duplicate: Duplicate) -> Result<(), Error> {
+        self.adapt_duplication(Stream::Stdout, duplicate)
+    }
+
+    fn adapt_duplication(&self, stream: Stream, duplicate: Duplicate) -> Result<(), Error> {
+        self.dispatch().reconfigure(|_, routes| {
+            let route =
+                routes.ordinary.iter_mut().find(|route| route.duplicates_to == Some(stream));
+            route.ok_or(Error::NoFileLogger).map(|route| route.ceiling = duplicate.into())
+        })
+    }
+
+    /// Brings `snapshot` up to date with [the buffer](crate::Logger::log_to_buffer), and says whether
+    /// there was anything new. Without a buffer there never is.
+    ///
+    /// # Errors
+    /// Never.
+    #[cfg(feature = "buffer_writer")]
+    pub fn update_snapshot(
+        &self,
+        snapshot: &mut crate::sink::memory::Snapshot,
+    ) -> Result<bool, Error> {
+        Ok(self.shared.parts.memory.as_ref().is_some_and(|memory| memory.update(snapshot)))
+    }
+}
+
+impl fmt::Debug for LoggerHandle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LoggerHandle")
+            .field("spec", &self.dispatch().live().spec)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,90 @@
+//! The builder's choice of formats.
+
+use super::Logger;
+use crate::clock::Zone;
+use crate::format::{AdaptiveFormat, FormatChoice, FormatFunction, Template};
+use crate::os::Stream;
+
+/// # Formats
+impl Logger {
+    /// Sets the format of all outputs.
+    pub fn format(self, format: FormatFunction) -> Self {
+        self.format_for_writer(format).format_own_outputs(FormatChoice::Function(format))
+    }
+
+    pub(in crate::setup) fn format_own_outputs(mut self, format: FormatChoice) -> Self {
+        (self.stderr.format, self.stdout.format, self.file.format) =
+            (format.clone(), format.clone(), format);
+        self
+    }
+
+    /// Sets the format of the file.
+    pub fn format_for_files(mut self, format: FormatFunction) -> Self {
+        self.file.format = FormatChoice::Function(format);
+        self
+    }
+
+    /// Sets the format of stderr.
+    pub fn format_for_stderr(mut self, format: FormatFunction) -> Self {
+        self.stderr.format = FormatChoice::Function(format);
+        self
+    }
+
+    /// Sets the format of stdout.
+    pub fn format_for_stdout(mut self, format: FormatFunction) -> Self {
+        self.stdout.format = FormatChoice::Function(format);
+        self
+    }
+
+    /// Sets the format that the primary writer is [told](crate::writers::LogWriter::format).
+    pub fn format_for_writer(self, writer_format: FormatFunction) -> Self {
+        Self { writer_format, ..self }
+    }
+
+    /// Sets the format of stderr, coloured if that is a terminal.
+    pub fn adaptive_format_for_stderr(self, format: AdaptiveFormat) -> Self {
+        self.format_for_stderr(format.choose(Stream::Stderr))
+    }
+
+    /// Sets the format of stdout, coloured if that is a terminal.
+    pub fn adaptive_format_for_stdout(self, format: AdaptiveFormat) -> Self {
+        self.format_for_stdout(format.choose(Stream::Stdout))
+    }
+
+    /// Sets the format of the file, stderr and stdout to a template.
+    pub fn template(self, template: Template) -> Self {
+        self.format_own_outputs(template.into())
+    }
+
+    /// Sets the format of the file to a template.
+    pub fn template_for_files(mut self, template: Template) -> Self {
+        self.file.format = template.into();
+        self
+    }
+
+    /// Sets the format of stderr to a template.
+    pub fn template_for_stderr(mut self, template: Template) -> Self {
+        self.stderr.format = template.into();
+        self
+    }
+
+    /// Sets the format of stdout to a template.
+    pub fn template_for_stdout(mut self, template: Template) -> Self {
+        self.stdout.format = template.into();
+        self
+    }
+
+    /// Sets the colours from error to trace, such as the default `196;208;-;27;8`. An item is one of
+    /// a terminal's 256 colours, `b` and such a number for bold, or `-` for none.
+    ///
+    /// `FLEXI_LOGGER_PALETTE` overrides it. The first palette that a process uses stays.
+    #[cfg(feature = "colors")]
+    pub fn set_palette(self, palette: String) -> Self {
+        Self { palette: Some(palette), ..self }
+    }
+
+    /// Uses the system's time zone, which is the default except after [`from_env`](Self::from_env).
+    pub fn use_local_time(self) -> Self {
+        self.in_zone(Zone::Local)
+    }
+}

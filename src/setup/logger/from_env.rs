@@ -1,0 +1,34 @@
+//! The builder as the environment sets it.
+
+use super::{Logger, Origin, Primary};
+use crate::setup::environment::{Destination, Environment};
+
+impl Logger {
+    /// The logger of [`init`](crate::init), set by `RUST_LOG` and its siblings, for refining.
+    ///
+    /// It appends, uses UTC, and reopens the file that `RUST_LOG_FILE` names on request. Bad values
+    /// are reported when it starts.
+    ///
+    /// ```
+    /// use logspool::{Duplicate, Logger};
+    ///
+    /// Logger::from_env().use_local_time().duplicate_to_stderr(Duplicate::Error).start()?;
+    /// # Ok::<(), logspool::Error>(())
+    /// ```
+    pub fn from_env() -> Self {
+        let mut environment = Environment::default();
+        let mut logger =
+            Self::with(environment.spec()).template(environment.template()).append().use_utc();
+        logger.origin = Origin::Environment;
+        logger.file_mode = environment.write_mode();
+        logger.file.plan.rotation = environment.rotation();
+        match environment.destination() {
+            Destination::Stream(stream) => logger.primary = Primary::Stream(stream),
+            Destination::File(spec) => {
+                logger = logger.log_to_file(spec).reopen_on_request();
+                logger.primary = Primary::File(Origin::Environment, None);
+            }
+        }
+        Self { notices: environment.notices, ..logger }
+    }
+}

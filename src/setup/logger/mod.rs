@@ -1,0 +1,276 @@
+//! The builder. This file holds its state and the choice of spec and outputs.
+
+mod formats;
+mod from_env;
+#[cfg(feature = "specfile_without_notification")]
+mod spec_file;
+mod start;
+
+use super::file_options::{FileOptions, file_methods};
+use super::{Duplicate, WriteMode};
+use crate::Error;
+use crate::dispatch::{LogLineFilter, LogWriter};
+use crate::format::{AdaptiveFormat, FormatChoice, FormatFunction, default_format};
+use crate::notice::{Broken, ErrorChannel, Notice};
+use crate::os::{Stream, signal};
+use crate::sink::file::FileSpec;
+use crate::spec::LogSpecification;
+use log::LevelFilter;
+use std::collections::BTreeMap;
+use std::fmt;
+
+/// Sets up a logger.
+///
+/// Choose a spec, then outputs and formats, then [`start`](Self::start). By default records go to
+/// stderr at once, in [`default_format`], coloured on a terminal.
+///
+/// ```
+/// use logspool::{Cleanup, Criterion, Duplicate, FileSpec, Logger, Naming, WriteMode};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let logs = folder.path();
+/// let logger = Logger::try_with_env_or_str("info")?
+///     .log_to_file(FileSpec::default().directory(logs))
+///     .rotate(Criterion::Size(100_000_000), Naming::Timestamps, Cleanup::KeepLogFiles(7))
+///     .write_mode(WriteMode::BufferAndFlush)
+///     .format_for_files(logspool::opt_format)
+///     .duplicate_to_stderr(Duplicate::Warn)
+///     .start()?;
+///
+/// log::info!("to the file");
+/// logger.parse_new_spec("debug")?;
+/// # Ok::<(), logspool::Error>(())
+/// ```
+#[must_use]
+pub struct Logger {
+    spec: LogSpecification,
+    primary: Primary,
+    pub(super) file: FileOptions,
+    stderr: StreamOptions,
+    stdout: StreamOptions,
+    writer_format: FormatFunction,
+    writer_level: LevelFilter,
+    named: BTreeMap<String, Box<dyn LogWriter>>,
+    filter: Option<Box<dyn LogLineFilter + Send + Sync>>,
+    /// For files and for the console. The environment sets only the first.
+    file_mode: WriteMode,
+    stream_mode: WriteMode,
+    palette: Option<String>,
+    error_channel: Option<ErrorChannel>,
+    broken_channel: Option<Broken>,
+    reopen_signal: Option<i32>,
+    origin: Origin,
+    /// Said once the logger runs.
+    notices: Vec<Notice>,
+}
+
+/// Where ordinary records go.
+enum Primary {
+    Nowhere,
+    Stream(Stream),
+    File(Origin, Option<Box<dyn LogWriter>>),
+    Writer(Box<dyn LogWriter>),
+    #[cfg(feature = "buffer_writer")]
+    Memory(usize, Option<FormatFunction>),
+}
+
+/// Who chose a setting. A bad one from the environment is a notice, not an error.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    Code,
+    Environment,
+}
+
+struct StreamOptions {
+    format: FormatChoice,
+    /// If chosen, it overrides both `duplicate` and the primary output's "everything".
+    level: Option<LevelFilter>,
+    duplicate: Duplicate,
+}
+
+impl StreamOptions {
+    fn new(stream: Stream) -> Self {
+        Self {
+            format: FormatChoice::Function(AdaptiveFormat::USUAL.choose(stream)),
+            level: None,
+            duplicate: Duplicate::None,
+        }
+    }
+}
+
+/// # The spec
+impl Logger {
+    /// A logger with this spec or level.
+    pub fn with(spec: impl Into<LogSpecification>) -> Self {
+        Self {
+            spec: spec.into(),
+            primary: Primary::Stream(Stream::Stderr),
+            file: FileOptions::new(FileSpec::default()),
+            stderr: StreamOptions::new(Stream::Stderr),
+            stdout: StreamOptions::new(Stream::Stdout),
+            writer_format: default_format,
+            writer_level: LevelFilter::Trace,
+            named: BTreeMap::new(),
+            filter: None,
+            file_mode: WriteMode::Direct,
+            stream_mode: WriteMode::Direct,
+            palette: None,
+            error_channel: None,
+            broken_channel: None,
+            reopen_signal: None,
+            origin: Origin::Code,
+            notices: Vec::new(),
+        }
+    }
+
+    /// A logger with the spec in this string.
+    ///
+    /// # Errors
+    /// As [`LogSpecification::parse`].
+    pub fn try_with_str<S: AsRef<str>>(spec: S) -> Result<Self, Error> {
+        LogSpecification::parse(spec).map(Self::with)
+    }
+
+    /// A logger with the spec in `RUST_LOG`. If that is unset, nothing is logged.
+    ///
+    /// # Errors
+    /// As [`LogSpecification::parse`].
+    pub fn try_with_env() -> Result<Self, Error> {
+        LogSpecification::env().map(Self::with)
+    }
+
+    /// A logger with the spec in `RUST_LOG`, or in this string if that is unset or malformed.
+    ///
+    /// # Errors
+    /// As [`LogSpecification::parse`], for the string.
+    pub fn try_with_env_or_str<S: AsRef<str>>(spec: S) -> Result<Self, Error> {
+        LogSpecification::env_or_parse(spec).map(Self::with)
+    }
+
+    /// Passes each record that the spec admits through `filter`.
+    pub fn filter(self, filter: Box<dyn LogLineFilter + Send + Sync>) -> Self {
+        Self { filter: Some(filter), ..self }
+    }
+}
+
+/// # Outputs
+///
+/// Of the `log_to` methods and [`do_not_log`](Self::do_not_log), the last one called wins.
+impl Logger {
+    /// Logs to stderr, which is the default.
+    pub fn log_to_stderr(self) -> Self {
+        Self { primary: Primary::Stream(Stream::Stderr), ..self }
+    }
+
+    /// Logs to stdout.
+    pub fn log_to_stdout(self) -> Self {
+        Self { primary: Primary::Stream(Stream::Stdout), ..self }
+    }
+
+    /// Logs to a file.
+    pub fn log_to_file(mut self, spec: FileSpec) -> Self {
+        self.file.plan.spec = spec;
+        Self { primary: Primary::File(Origin::Code, None), ..self }
+    }
+
+    /// Logs to a writer.
+    pub fn log_to_writer(self, writer: Box<dyn LogWriter>) -> Self {
+        Self { primary: Primary::Writer(writer), ..self }
+    }
+
+    /// Logs to a file and to a writer.
+    pub fn log_to_file_and_writer(self, spec: FileSpec, writer: Box<dyn LogWriter>) -> Self {
+        Self { primary: Primary::File(Origin::Code, Some(writer)), ..self.log_to_file(spec) }
+    }
+
+    /// Keeps the latest lines, up to `max_size` bytes, for
+    /// [`update_snapshot`](crate::LoggerHandle::update_snapshot).
+    #[cfg(feature = "buffer_writer")]
+    pub fn log_to_buffer(self, max_size: usize, format: Option<FormatFunction>) -> Self {
+        Self { primary: Primary::Memory(max_size, format), ..self }
+    }
+
+    /// Logs only to duplicates and added writers.
+    pub fn do_not_log(self) -> Self {
+        Self { primary: Primary::Nowhere, ..self }
+    }
+
+    /// Adds a writer that gets the records whose target names it, such as `{Alert}`, whatever the
+    /// spec says. `{Alert,_Default}` also sends a record the ordinary way.
+    pub fn add_writer<S: Into<String>>(mut self, name: S, writer: Box<dyn LogWriter>) -> Self {
+        self.named.insert(name.into(), writer);
+        self
+    }
+
+    /// Also writes records to stderr, at once, unless the logger logs to stderr or stdout.
+    pub fn duplicate_to_stderr(mut self, duplicate: Duplicate) -> Self {
+        self.stderr.duplicate = duplicate;
+        self
+    }
+
+    /// Also writes records to stdout, at once, unless the logger logs to stderr or stdout.
+    pub fn duplicate_to_stdout(mut self, duplicate: Duplicate) -> Self {
+        self.stdout.duplicate = duplicate;
+        self
+    }
+
+    /// Keeps records below `level` out of the file. The spec applies first, to all outputs.
+    pub fn level_for_files(mut self, level: LevelFilter) -> Self {
+        self.file.max_level = level;
+        self
+    }
+
+    /// Keeps records below `level` from the primary writer or buffer.
+    pub fn level_for_writer(self, writer_level: LevelFilter) -> Self {
+        Self { writer_level, ..self }
+    }
+
+    /// Gives stderr the records down to `level`, whether it is the primary output or a duplicate.
+    pub fn level_for_stderr(mut self, level: LevelFilter) -> Self {
+        self.stderr.level = Some(level);
+        self
+    }
+
+    /// Gives stdout the records down to `level`, whether it is the primary output or a duplicate.
+    pub fn level_for_stdout(mut self, level: LevelFilter) -> Self {
+        self.stdout.level = Some(level);
+        self
+    }
+
+    /// Sets when the primary file or stream is written. The default is [`WriteMode::Direct`].
+    pub fn write_mode(self, mode: WriteMode) -> Self {
+        Self { file_mode: mode, stream_mode: mode, ..self }
+    }
+
+    /// Reopens the log files on SIGHUP.
+    pub fn reopen_on_request(self) -> Self {
+        Self { reopen_signal: Some(signal::HANG_UP), ..self }
+    }
+
+    /// Reopens the log files on this signal. A handler that was installed earlier still runs.
+    #[cfg(unix)]
+    pub fn reopen_on_signal(self, signal: i32) -> Self {
+        Self { reopen_signal: Some(signal), ..self }
+    }
+}
+
+file_methods!(Logger);
+
+/// # Trouble
+impl Logger {
+    /// Sets where the loggers of this process report their own trouble.
+    pub fn error_channel(self, channel: ErrorChannel) -> Self {
+        Self { error_channel: Some(channel), ..self }
+    }
+
+    /// With `true`, panics when a notice cannot be delivered. By default it is dropped.
+    pub fn panic_if_error_channel_is_broken(self, panic: bool) -> Self {
+        Self { broken_channel: Some(if panic { Broken::Panic } else { Broken::Ignore }), ..self }
+    }
+}
+
+impl fmt::Debug for Logger {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Logger").field("spec", &self.spec).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,98 @@
+//! Deleting and compressing archives.
+
+use super::archives::{Archive, Archives, Rank, with_ending};
+use super::rotation::Retention;
+use crate::error::at;
+use crate::os::file::claim_if_unused;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+/// One round of clean-up.
+#[derive(Clone, Debug)]
+pub(super) struct Round {
+    pub(super) archives: Archives,
+    pub(super) retention: Retention,
+    /// With a direct naming, the live file's rank. It and anything newer count, but are left alone.
+    pub(super) live: Option<Rank>,
+}
+
+impl Round {
+    /// Does all that it can, and gives the first error.
+    pub(super) fn run(&self) -> io::Result<()> {
+        // Deleting comes first, since it may free the space that compressing needs.
+        let counted = self.delete(None);
+        let compressed = self.compress();
+        counted
+            .and(compressed)
+            .and(self.retention.bytes.map_or(Ok(()), |cap| self.delete(Some(cap))))
+    }
+
+    /// The archives that may be touched, newest first, each with how many are newer.
+    fn candidates(&self) -> io::Result<Vec<(usize, Archive)>> {
+        let archives = self.archives.list()?;
+        // A plain file and its compressed copy are one archive.
+        let by_age = archives.chunk_by(|a, b| a.rank == b.rank).rev().enumerate();
+        let placed =
+            by_age.flat_map(|(newer, forms)| forms.iter().map(move |form| (newer, form.clone())));
+        Ok(placed.filter(|(_, archive)| self.live.is_none_or(|live| archive.rank < live)).collect())
+    }
+
+    fn plain_limit(&self) -> usize {
+        self.retention.plain.max(usize::from(self.live.is_some()))
+    }
+
+    fn delete(&self, byte_cap: Option<u64>) -> io::Result<()> {
+        let (mut bytes, mut outcome) = (0, Ok(()));
+        for (newer, Archive { path, .. }) in self.candidates()? {
+            let mut goes = newer >= self.plain_limit().saturating_add(self.retention.compressed);
+            if let Some(Ok(metadata)) =
+                (byte_cap.is_some() || self.retention.age.is_some()).then(|| path.metadata())
+            {
+                let age = metadata.modified().ok().and_then(|written| written.elapsed().ok());
+                bytes += metadata.len();
+                goes |= byte_cap.is_some_and(|cap| bytes > cap);
+                goes |= self.retention.age.is_some_and(|limit| age > Some(limit));
+            }
+            if goes {
+                outcome = outcome.and(unless_in_use(&path, || {
+                    let _ = fs::remove_file(unfinished(&path));
+                    fs::remove_file(&path)
+                }));
+            }
+        }
+        outcome
+    }
+
+    #[cfg(feature = "compress")]
+    fn compress(&self) -> io::Result<()> {
+        let mut outcome = Ok(());
+        if self.retention.compressed > 0 {
+            for (newer, Archive { path, compressed, .. }) in self.candidates()? {
+                if !compressed && newer >= self.plain_limit() {
+                    outcome = outcome.and(unless_in_use(&path, || {
+                        super::gzip::replace(&path, &unfinished(&path))
+                    }));
+                }
+            }
+        }
+        outcome
+    }
+
+    #[cfg(not(feature = "compress"))]
+    fn compress(&self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Where an archive's compressed copy is written until it is complete.
+fn unfinished(archive: &Path) -> PathBuf {
+    with_ending(archive, ".gz.tmp")
+}
+
+/// Another process may still be writing to an archive, or cleaning it up; a later round gets it.
+fn unless_in_use(path: &Path, work: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
+    match claim_if_unused(path).and_then(|claim| claim.map_or(Ok(()), |_held| work())) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        outcome => outcome.map_err(at(path)),
+    }
+}

@@ -1,0 +1,73 @@
+//! Runs rounds of clean-up one at a time, away from the sink's lock. Its thread exists only while
+//! there is work.
+
+use super::cleanup::Round;
+use crate::notice::{self, Notice, NoticeKind};
+use crate::os::{self, Lock, fork};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Which thread cleans up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cleaner {
+    Background,
+    /// The one that rotated, once it has unlocked the sink.
+    Caller,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Janitor(Lock<State>);
+
+#[derive(Debug, Default)]
+struct State {
+    /// A later round makes an earlier one that has not begun needless.
+    due: Option<Round>,
+    /// The fork generation in which some thread is at work.
+    busy_in: Option<u64>,
+}
+
+impl Janitor {
+    pub(super) fn schedule(&self, round: Round) {
+        self.0.lock().due = Some(round);
+    }
+
+    /// Sees to it that what is scheduled gets done. Returns false if that is up to another thread.
+    pub(super) fn start(self: &Arc<Self>, cleaner: Cleaner) -> bool {
+        if self.0.lock().busy_in.replace(fork::generation()) == Some(fork::generation()) {
+            return false;
+        }
+        let janitor = Arc::clone(self);
+        let handed_over = cleaner == Cleaner::Background
+            && os::thread::spawn("logspool-cleanup", move || janitor.work()).is_ok();
+        if !handed_over {
+            self.work();
+        }
+        !handed_over
+    }
+
+    /// Returns when all that is scheduled has been done.
+    pub(super) fn finish(self: &Arc<Self>) {
+        while !self.start(Cleaner::Caller) {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+
+    fn work(&self) {
+        let mut failure = None;
+        while let Some(round) = self.next_round() {
+            failure = round.run().err().or(failure);
+        }
+        // Only now, because a callback may wait for clean-up.
+        if let Some(error) = failure {
+            notice::report(Notice::new(NoticeKind::File, format!("cannot clean up {error}")));
+        }
+    }
+
+    fn next_round(&self) -> Option<Round> {
+        let mut state = self.0.lock();
+        if state.due.is_none() {
+            state.busy_in = None;
+        }
+        state.due.take()
+    }
+}

@@ -1,0 +1,28 @@
+//! The symbolic link to the live file.
+
+use std::io;
+use std::path::Path;
+
+/// Points `link` at `target`, with no moment in which it is missing. Both paths are absolute.
+#[cfg(unix)]
+pub(super) fn point(link: &Path, target: &Path) -> io::Result<()> {
+    use std::fs;
+    if link.symlink_metadata().is_ok_and(|found| !found.is_symlink()) {
+        return Err(io::Error::other("something that is not a link has that name"));
+    }
+    let folder = link.parent().unwrap_or(link);
+    fs::create_dir_all(folder)?;
+    // Within one folder the link is relative, and so survives a move of the folder.
+    let text =
+        target.file_name().filter(|_| target.parent() == Some(folder)).map_or(target, Path::new);
+    let unfinished = super::archives::with_ending(link, &format!(".{}.tmp", std::process::id()));
+    let _ = fs::remove_file(&unfinished);
+    std::os::unix::fs::symlink(text, &unfinished)?;
+    fs::rename(&unfinished, link)
+}
+
+/// Links need a privilege here, so none is made.
+#[cfg(not(unix))]
+pub(super) fn point(_link: &Path, _target: &Path) -> io::Result<()> {
+    Ok(())
+}

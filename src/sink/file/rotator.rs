@@ -1,0 +1,121 @@
+//! Which file a rotating log writes to: at start, and each time that one is full.
+//!
+//! Several processes may rotate one log. They take turns by a lock on the folder, and each keeps
+//! its live file marked as in use, which keeps every clean-up away from it.
+
+use super::archives::{Archive, Archives};
+use super::cleanup::Round;
+use super::live::{self, Fate, LiveFile};
+use super::plan::{Plan, Rotation};
+use super::rotation::Criterion;
+use crate::os::file::take_turn;
+use crate::sink::Room;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+/// A record this much older than its file's period means that the clock was set back. A record
+/// that is only a little older was slow to arrive, and stays with its neighbours.
+const LATENESS: i64 = 60;
+
+#[derive(Debug)]
+pub(super) struct Rotator {
+    criterion: Criterion,
+    pub(super) archives: Archives,
+    /// The name given last.
+    latest: Option<Archive>,
+    /// The birth of the file whose period was last worked out, and that period.
+    period: Option<(i64, Range<i64>)>,
+}
+
+impl Rotator {
+    pub(super) fn new(plan: &Plan, rotation: Rotation, folder: &Path, second: i64) -> Self {
+        let archives = Archives::new(folder.to_owned(), plan.stem(second), rotation.naming);
+        Self { criterion: rotation.criterion, archives, latest: None, period: None }
+    }
+
+    /// Opens a run's first file. What an earlier run wrote is continued or archived, never cut.
+    pub(super) fn open_first(
+        &mut self,
+        plan: &Plan,
+        folder: &Path,
+        second: i64,
+    ) -> io::Result<LiveFile> {
+        let _turn = take_turn(folder);
+        let path = match self.archives.current.map(|infix| self.archives.path(infix)) {
+            Some(current) => {
+                let earlier =
+                    current.metadata().ok().filter(|found| found.is_file() && found.len() > 0);
+                if let Some(earlier) = earlier.filter(|_| !plan.append) {
+                    // If it cannot be renamed, it is continued, and rotated when that works.
+                    let next = self.next_name(plan, live::birth(&earlier, second))?;
+                    let _ = fs::rename(&current, next);
+                }
+                current
+            }
+            None => match self.archives.to_continue(second, plan.zone)?.filter(|_| plan.append) {
+                Some(newest) => newest.path,
+                None => self.next_name(plan, second)?,
+            },
+        };
+        LiveFile::open(&path, plan, second)
+    }
+
+    fn next_name(&mut self, plan: &Plan, second: i64) -> io::Result<PathBuf> {
+        let path = self.archives.next(second, plan.zone, self.latest.clone())?;
+        self.latest = self.archives.identify(path.clone());
+        Ok(path)
+    }
+
+    /// What `live` can still take; `None` if it has no room for a record logged at `second`.
+    pub(super) fn room(&mut self, plan: &Plan, live: &mut LiveFile, second: i64) -> Option<Room> {
+        let mut room = Room::UNLIMITED;
+        if !live.is_regular() {
+            return Some(room);
+        }
+        if let Some(size) = self.criterion.size() {
+            room.bytes = size.checked_sub(live.len)?.try_into().unwrap_or(usize::MAX);
+        }
+        if let Some(age) = self.criterion.age() {
+            if live.len == 0 && self.archives.current.is_some() {
+                // An empty file is not worth archiving: it starts over.
+                live.born = second;
+            }
+            let period = match self.period.take() {
+                Some((born, period)) if born == live.born => period,
+                _ => age.period(live.born, |second| plan.zone.offset(second).local_minus_utc()),
+            };
+            room.seconds = period.start - LATENESS..period.end;
+            self.period = Some((live.born, period));
+        }
+        room.seconds.contains(&second).then_some(room)
+    }
+
+    /// Archives `live`, and opens the file that follows it.
+    pub(super) fn rotate(
+        &mut self,
+        plan: &Plan,
+        folder: &Path,
+        live: &mut LiveFile,
+        second: i64,
+    ) -> io::Result<LiveFile> {
+        let _turn = take_turn(folder);
+        let in_place = live.inspect() == Fate::InPlace;
+        if self.archives.current.is_none() {
+            self.latest = self.archives.identify(live.path.clone());
+            return LiveFile::open(&self.next_name(plan, second)?, plan, second);
+        }
+        // If it is not in place, someone else has rotated it.
+        if in_place {
+            let latest = self.latest.clone();
+            fs::rename(&live.path, self.next_name(plan, live.born)?)
+                .inspect_err(|_| self.latest = latest)?;
+        }
+        LiveFile::open(&live.path, plan, second)
+    }
+
+    pub(super) fn round(&self, plan: &Plan, live: &Path) -> Round {
+        let live = self.archives.identify(live.to_owned()).map(|live| live.rank);
+        Round { archives: self.archives.clone(), retention: plan.retention(), live }
+    }
+}
