@@ -77,6 +77,10 @@ impl Events {
         self.chores.push(Box::new(move || notice::report(Notice::new(kind, text))));
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.chores.is_empty()
+    }
+
     pub(crate) fn run(self) {
         self.chores.into_iter().for_each(|chore| chore());
     }

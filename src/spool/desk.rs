@@ -10,7 +10,8 @@ use crate::os::{Locked, Stream, fork, signal};
 use crate::sink::{Sink, Vigilance};
 use std::io::Write;
 use std::sync::atomic::Ordering;
-use std::time::Duration;
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
 
 /// How long a caller who would rather drop a record than wait tries for the desk.
 const BRIEF_WAIT: Duration = Duration::from_millis(10);
@@ -24,6 +25,8 @@ pub(super) struct Desk {
     pub(super) served: u64,
     /// Records have gone out since the timer last asked.
     pub(super) active: bool,
+    /// Each thread that has left the desk with something still to say holds a clone.
+    pub(super) speakers: Arc<()>,
 }
 
 impl Desk {
@@ -34,7 +37,17 @@ impl Desk {
             outlet: Outlet::new(sink),
             served: 0,
             active: false,
+            speakers: Arc::default(),
         }
+    }
+}
+
+/// Gives other threads a moment to finish their notices and notes, which an exit would cut off. The
+/// wait is bounded because one of them may be the caller, inside a callback.
+pub(super) fn await_speakers(speakers: &Weak<()>) {
+    let start = Instant::now();
+    while speakers.strong_count() > 1 && start.elapsed() < Duration::from_secs(2) {
+        std::thread::sleep(Duration::from_millis(1));
     }
 }
 
@@ -81,6 +94,10 @@ impl Spool {
         let outcome = work(&mut desk);
         let (gaps, events) =
             ([desk.outlet.take_gap(), self.take_dropped()], desk.outlet.take_events());
+        if events.is_empty() && gaps == [None, None] {
+            return outcome;
+        }
+        let _speaking = Arc::clone(&desk.speakers);
         drop(desk);
         events.run();
         gaps.into_iter().flatten().for_each(|gap| self.annotate(gap));
@@ -116,6 +133,7 @@ impl Spool {
     fn take_over_from_parent(&self, desk: &mut Desk) {
         desk.generation = fork::generation();
         std::mem::forget(std::mem::take(&mut desk.drain));
+        desk.speakers = Arc::default();
         drop(self.roster());
         desk.outlet.sink.forked();
         if let Some(Err(error)) =

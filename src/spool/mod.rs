@@ -126,14 +126,17 @@ impl Spool {
     /// Finishes, and has every later record written at once.
     pub(crate) fn shut_down(&self) {
         self.pace.stop_buffering();
-        let finished = self.with_desk(Vigilance::Now, |desk| {
+        let speakers = self.with_desk(Vigilance::Now, |desk| {
             desk.outlet.report_open_gap();
             desk.outlet.finish();
+            Arc::downgrade(&desk.speakers)
         });
-        if finished.is_none() && self.buffering.is_some() {
-            let _ = Stream::Stderr.write_all(
+        match speakers {
+            Some(speakers) => desk::await_speakers(&speakers),
+            None if self.buffering.is_none() => {}
+            None => drop(Stream::Stderr.write_all(
                 b"logspool: a signal handler interrupted a write; buffered records may be lost\n",
-            );
+            )),
         }
     }
 

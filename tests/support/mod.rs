@@ -4,6 +4,8 @@
 //! test, and there the same call runs the closure and exits.
 #![allow(dead_code, reason = "each test binary uses its own part of this")]
 
+pub mod dated;
+
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -91,9 +93,7 @@ impl Scenario {
     /// The child's command line, with both streams captured.
     pub fn command(&self) -> Command {
         let mut command = Command::new(env::current_exe().unwrap());
-        command
-            .args([&self.test, "--exact", "--nocapture", "--include-ignored"])
-            .current_dir(self.path(""));
+        command.args([&self.test, "--exact", "--include-ignored"]).current_dir(self.path(""));
         for (name, _) in env::vars_os() {
             let ours = ["RUST_LOG", "RUST_BACKTRACE", "NO_COLOR", "CLICOLOR", "FLEXI_LOGGER"];
             if ours.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
@@ -101,7 +101,7 @@ impl Scenario {
             }
         }
         let capture = |name| fs::File::create(self.home.path().join(name)).unwrap();
-        command.envs(&self.variables).env(IN_CHILD, "1");
+        command.envs(&self.variables).env(IN_CHILD, "1").env("RUST_TEST_NOCAPTURE", "1");
         command.stdin(Stdio::null()).stdout(capture("stdout")).stderr(capture("stderr"));
         command
     }
@@ -249,4 +249,67 @@ pub fn count_numbered(text: &str) -> Vec<usize> {
         *next += 1;
     }
     counts.into_values().collect()
+}
+
+/// A format that writes only the message.
+pub fn bare(
+    out: &mut dyn std::io::Write,
+    _: &mut logspool::DeferredNow,
+    record: &log::Record<'_>,
+) -> std::io::Result<()> {
+    write!(out, "{}", record.args())
+}
+
+/// A builder that writes bare messages of `info` and above to [`LOG`].
+pub fn file_logger() -> logspool::Logger {
+    let file = logspool::FileSpec::try_from(LOG).unwrap();
+    logspool::Logger::with(log::LevelFilter::Info).log_to_file(file).format(bare)
+}
+
+/// The names of one write mode of each kind, for [`Scenario::mode`].
+pub const MODES: [&str; 3] = ["direct", "buffered", "async"];
+
+impl Scenario {
+    pub fn mode(&self, mode: &str) -> Self {
+        self.env("LOGSPOOL_TEST_MODE", mode)
+    }
+
+    /// The scenario in each of [`MODES`], each in a fresh folder.
+    pub fn in_each_mode(&self) -> impl Iterator<Item = Self> {
+        MODES
+            .into_iter()
+            .map(|mode| self.fresh().mode(mode))
+            .inspect(|child| println!("{:?}", child.variables))
+    }
+}
+
+/// In the child, the mode given to [`Scenario::mode`], with this flush interval.
+pub fn mode_flushing_every(flush_interval: Duration) -> logspool::WriteMode {
+    match env::var("LOGSPOOL_TEST_MODE").unwrap().as_str() {
+        "direct" => logspool::WriteMode::Direct,
+        "buffered" => logspool::WriteMode::BufferAndFlushWith(4096, flush_interval),
+        "async" => logspool::WriteMode::AsyncWith { pool_capa: 0, message_capa: 0, flush_interval },
+        other => panic!("there is no mode {other}"),
+    }
+}
+
+/// As [`mode_flushing_every`], with a timer too slow to matter.
+pub fn mode() -> logspool::WriteMode {
+    mode_flushing_every(Duration::from_secs(600))
+}
+
+/// A file's text, unpacked if its name ends in `.gz`.
+pub fn read_unpacked(path: impl AsRef<Path>) -> String {
+    if path.as_ref().extension().is_none_or(|extension| extension != "gz") {
+        return read(path);
+    }
+    std::io::read_to_string(flate2::read::GzDecoder::new(fs::File::open(path).unwrap())).unwrap()
+}
+
+/// All logs in a folder, joined from the oldest archive to the live file.
+pub fn read_all_logs(folder: impl AsRef<Path>) -> String {
+    let mut names = names_in(&folder);
+    names.retain(|name| name.starts_with("app") && !name.ends_with(".tmp"));
+    names.sort_by_key(|name| (name == LOG, name.replace(".gz", "").replace(".log", "")));
+    names.iter().map(|name| read_unpacked(folder.as_ref().join(name))).collect()
 }
