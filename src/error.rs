@@ -17,8 +17,6 @@ pub enum Error {
     Template(String),
     /// A path or a pattern cannot name a log file.
     BadFileSpec(&'static str),
-    /// The log folder's path leads to something that is no folder.
-    OutputBadDirectory,
     /// The log file's path leads to a folder.
     OutputBadFile,
     /// An output cannot be opened or written.
@@ -29,7 +27,7 @@ pub enum Error {
     Reset,
     /// Another logger is already installed.
     Log(log::SetLoggerError),
-    /// A spec file is not valid TOML.
+    /// A spec file is not valid TOML, or has a value of the wrong type.
     #[cfg(feature = "specfile_without_notification")]
     SpecfileToml(toml::de::Error),
     /// A spec file cannot be read or created.
@@ -40,6 +38,8 @@ pub enum Error {
     Palette(std::num::ParseIntError),
     /// Never returned; programs written for flexi_logger may name it.
     NoDuplication,
+    /// Never returned; programs written for flexi_logger may name it.
+    OutputBadDirectory,
     /// Never returned; programs written for flexi_logger may name it.
     OutputCleanupThread(io::Error),
     /// Never returned; programs written for flexi_logger may name it.

@@ -55,7 +55,7 @@ fn a_failed_start_changes_nothing() {
                 .start()
                 .unwrap_err()
         };
-        assert!(matches!(failure("file"), Error::OutputBadDirectory));
+        assert!(failure("file").to_string().ends_with("file: not a directory"));
         assert!(failure("file/below").to_string().contains("below"));
         assert_eq!(log::max_level(), LevelFilter::Off);
 

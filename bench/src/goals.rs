@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::case;
-use crate::contenders::{env_logger, floor, logspool, minimal_logger};
+use crate::contenders::{env_logger, flexi_logger, floor, logspool, minimal_logger};
 use crate::results::{Metric, Results};
 use crate::sections::{FILTER, MEMORY, THROUGHPUT};
 use crate::table::{self, Table};
@@ -38,17 +38,50 @@ pub fn of_sections(results: &Results) -> Vec<Goal> {
         });
     };
 
-    for &threads in THROUGHPUT.threads {
-        let ours = THROUGHPUT.case(&logspool::DEFAULTS, threads);
-        let theirs = THROUGHPUT.case(&minimal_logger::DEFAULTS, threads);
-        let figure = "4 KiB: throughput over minimal_logger's";
-        goal(figure, threads, Bound::AtLeast(2.5), time_ratio(theirs, ours));
-    }
-    for (threads, most) in [(1, 1.15), (2, 1.3), (8, 1.6)] {
-        let ours = THROUGHPUT.case(&logspool::LARGE_BUFFER, threads);
-        let floor = THROUGHPUT.case(&floor::FLOOR, threads);
-        let figure = "64 KiB: cost over the floor's";
-        goal(figure, threads, Bound::AtMost(most), time_ratio(ours, floor));
+    // Each figure is the time of the first contender over that of the second, at 1, 2 and 8 threads.
+    for (figure, slower, faster, bounds) in [
+        (
+            "4 KiB: throughput over minimal_logger's",
+            &minimal_logger::DEFAULTS,
+            &logspool::DEFAULTS,
+            [2.5; 3].map(Bound::AtLeast),
+        ),
+        (
+            "64 KiB: cost over the floor's",
+            &logspool::LARGE_BUFFER,
+            &floor::FLOOR,
+            [1.15, 1.3, 1.6].map(Bound::AtMost),
+        ),
+        (
+            "`BufferAndFlush`: throughput over flexi_logger's",
+            &flexi_logger::BUFFERED,
+            &logspool::BUFFERED,
+            [4.0; 3].map(Bound::AtLeast),
+        ),
+        (
+            "`Async`: throughput over flexi_logger's",
+            &flexi_logger::ASYNC,
+            &logspool::ASYNC,
+            [4.0; 3].map(Bound::AtLeast),
+        ),
+        (
+            "`Direct`: throughput over flexi_logger's",
+            &flexi_logger::DIRECT,
+            &logspool::DIRECT,
+            [1.2; 3].map(Bound::AtLeast),
+        ),
+        (
+            "Rotating every 10 MB: cost over not rotating",
+            &logspool::ROTATING,
+            &logspool::BUFFERED,
+            [1.1; 3].map(Bound::Under),
+        ),
+    ] {
+        for (&threads, bound) in THROUGHPUT.threads.iter().zip(bounds) {
+            let ratio =
+                time_ratio(THROUGHPUT.case(slower, threads), THROUGHPUT.case(faster, threads));
+            goal(figure, threads, bound, ratio);
+        }
     }
     for &threads in MEMORY.threads {
         let ours = MEMORY.case(&logspool::LARGE_BUFFER, threads);

@@ -1,9 +1,9 @@
 //! One run of one case, inside the process that the contender logs from.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Barrier;
 use std::time::{Duration, Instant};
-use std::{fs, thread};
+use std::{fs, io, thread};
 
 use crate::case::Case;
 use crate::contenders::Setup;
@@ -46,7 +46,7 @@ impl Run {
         let elapsed = start.elapsed();
 
         let mut measurement = Measurement::default();
-        measurement.set(Metric::FileBytes, fs::metadata(file)?.len() as f64);
+        measurement.set(Metric::FileBytes, bytes_in(&files_of(file)?)? as f64);
         if let Some(mib) = machine::peak_memory_mib() {
             measurement.set(Metric::PeakMib, mib);
         }
@@ -83,4 +83,19 @@ impl Run {
             (start.expect("a run has at least one thread"), calls)
         })
     }
+}
+
+/// `file` and its archives.
+pub fn files_of(file: &Path) -> io::Result<Vec<PathBuf>> {
+    let file = std::path::absolute(file)?;
+    let stem = file.file_stem().unwrap_or_default().as_encoded_bytes();
+    let entries = fs::read_dir(file.parent().unwrap_or(&file))?.flatten();
+    Ok(entries
+        .filter(|entry| entry.file_name().as_encoded_bytes().starts_with(stem))
+        .map(|entry| entry.path())
+        .collect())
+}
+
+pub fn bytes_in(files: &[PathBuf]) -> io::Result<u64> {
+    files.iter().map(|file| Ok(file.metadata()?.len())).sum()
 }

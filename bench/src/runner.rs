@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use crate::case::Case;
 use crate::results::{Measurement, Metric, Results};
-use crate::run::{FILE_NAME, Run};
+use crate::run::{self, FILE_NAME, Run};
 use crate::workload::Length;
 use crate::{Result, options};
 
@@ -65,12 +65,13 @@ fn spawn_and_check(run: Run) -> Result<Measurement> {
     let args = options::once_args(run).map(OsString::from).into_iter().chain([file.clone().into()]);
     let measurement: Measurement = output_of(args)?.parse()?;
 
-    let lines = count_lines(&file)?;
+    let files = run::files_of(&file)?;
+    let lines: usize = files.iter().map(|file| count_lines(file)).sum::<io::Result<_>>()?;
     let expected = (run.case.workload.lines)(run.records(), run.case.threads);
     if lines != expected {
         return Err(format!("the file has {lines} lines; expected {expected}").into());
     }
-    if measurement.get(Metric::FileBytes) != Some(file.metadata()?.len() as f64) {
+    if measurement.get(Metric::FileBytes) != Some(run::bytes_in(&files)? as f64) {
         return Err("the file was not complete when the clock stopped".into());
     }
     Ok(measurement)

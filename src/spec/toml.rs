@@ -27,7 +27,7 @@ impl LogSpecification {
     ///
     /// # Errors
     /// [`Error::SpecfileToml`], [`Error::LevelFilter`], or [`Error::Parse`] for a bad
-    /// `global_pattern` or a value of the wrong type. Each names the line.
+    /// `global_pattern`. Each names the line.
     pub fn from_toml<S: AsRef<str>>(text: S) -> Result<Self, Error> {
         let (spec, remarks) = Self::from_toml_with_remarks(text.as_ref())?;
         remarks
@@ -139,7 +139,7 @@ impl Document<'_> {
     }
 
     fn fault<T>(&self, item: &Spanned<T>, cause: String) -> Error {
-        Error::Parse(self.about(item, cause), LogSpecification::off())
+        Error::SpecfileToml(serde_core::de::Error::custom(self.about(item, cause)))
     }
 
     /// Undecodable bytes are harmless in a comment, but would silently change a name or a pattern.

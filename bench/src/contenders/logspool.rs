@@ -1,6 +1,8 @@
 use std::env;
 use std::ffi::OsStr;
 
+use logspool::{Cleanup, Criterion, FileSpec, Logger, Naming, WriteMode};
+
 use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_with};
 use crate::{Result, line};
 
@@ -12,6 +14,32 @@ pub static LARGE_BUFFER: Contender = Contender {
     filter: Filter::PerModule,
     start: |setup| start(setup, Some(BUFFER_BYTES)),
 };
+
+macro_rules! built {
+    ($($static:ident, $name:literal: $refine:expr;)*) => {$(
+        pub static $static: Contender =
+            Contender { name: $name, filter: Filter::PerModule, start: |setup| build(setup, $refine) };
+    )*};
+}
+
+built! {
+    DIRECT, "logspool-direct": |logger| logger;
+    BUFFERED, "logspool-buffered": buffered;
+    ASYNC, "logspool-async": |logger| logger.write_mode(WriteMode::Async);
+    ROTATING, "logspool-rotating": |logger| buffered(logger).rotate(Criterion::Size(10_000_000), Naming::Numbers, Cleanup::Never);
+}
+
+fn buffered(logger: Logger) -> Logger {
+    logger.write_mode(WriteMode::BufferAndFlush)
+}
+
+/// The same calls as for flexi_logger.
+fn build(setup: &Setup<'_>, refine: fn(Logger) -> Logger) -> Result<Finish> {
+    let logger =
+        Logger::try_with_str(setup.spec.to_string())?.log_to_file(FileSpec::try_from(setup.file)?);
+    let handle = refine(logger.format(logspool::opt_format).use_utc()).start()?;
+    Ok(finish_with(move || handle.shutdown()))
+}
 
 fn start(setup: &Setup<'_>, buffer_bytes: Option<usize>) -> Result<Finish> {
     let spec = setup.spec.to_string();

@@ -2,7 +2,7 @@
 
 pub mod env_logger;
 mod fast_log;
-mod flexi_logger;
+pub mod flexi_logger;
 pub mod floor;
 mod ftlog;
 mod inqjet;
@@ -25,6 +25,10 @@ use crate::workload::Workload;
 /// In the order of the tables' rows and of the turns.
 pub static ALL: &[&Contender] = &[
     &floor::FLOOR,
+    &logspool::BUFFERED,
+    &logspool::ROTATING,
+    &logspool::ASYNC,
+    &logspool::DIRECT,
     &logspool::LARGE_BUFFER,
     &logspool::DEFAULTS,
     &minimal_logger::DEFAULTS,

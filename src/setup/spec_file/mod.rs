@@ -139,6 +139,7 @@ impl SpecFile {
 #[cfg(feature = "specfile")]
 fn one_line(error: &Error) -> String {
     match error {
+        Error::SpecfileToml(toml) if toml.span().is_none() => toml.message().to_owned(),
         Error::SpecfileToml(toml) => {
             format!("{}: {}", toml.to_string().lines().next().unwrap_or_default(), toml.message())
         }

@@ -63,7 +63,11 @@ impl FileSpec {
         match path.file_name().filter(ends_in_name).and(path.file_stem()) {
             _ if path.as_os_str().is_empty() => Err(Error::BadFileSpec("the path is empty")),
             Some(stem) if !path.is_dir() => Ok(Self {
-                directory: path.parent().map(Path::to_owned).unwrap_or_default(),
+                directory: path
+                    .parent()
+                    .filter(|parent| *parent != Path::new(""))
+                    .unwrap_or(".".as_ref())
+                    .into(),
                 basename: stem.to_owned(),
                 discriminant: None,
                 suffix: path.extension().map(OsStr::to_owned),

@@ -64,9 +64,6 @@ impl Plan {
     /// Gives the folder's absolute path, which a later change of directory does not move.
     pub(super) fn prepare_folder(&self, second: i64) -> Result<PathBuf, Error> {
         let folder = std::path::absolute(Path::new(".").join(&self.spec.directory))?;
-        if folder.exists() && !folder.is_dir() {
-            return Err(Error::OutputBadDirectory);
-        }
         let mut infix = "";
         if let Some(Rotation { naming, .. }) = self.rotation {
             Archives::check(naming)?;
@@ -81,6 +78,9 @@ impl Plan {
             return Err(Error::BadFileSpec(
                 "a rotated file's name has a path separator; use directory()",
             ));
+        }
+        if folder.exists() && !folder.is_dir() {
+            return Err(at(&folder)(io::ErrorKind::NotADirectory.into()).into());
         }
         fs::create_dir_all(&folder).map_err(at(&folder))?;
 

@@ -128,7 +128,10 @@ fn not_installed() -> Outcome {
         for level in Level::iter() {
             let mut record = Record::builder();
             let record = record.level(level).target(target).args(format_args!("direct")).build();
-            println!("{target} {level}: {}", log.enabled(record.metadata()));
+            // For writers' names, the peer says "disabled" of records that it then writes.
+            if !target.starts_with('{') {
+                println!("{target} {level}: {}", log.enabled(record.metadata()));
+            }
             log.log(&record);
         }
     }

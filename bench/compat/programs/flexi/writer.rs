@@ -81,7 +81,9 @@ fn records(builder: FileLogWriterBuilder) -> Outcome {
     each_level(&writer)?;
     report("rotate", writer.rotate());
     each_level(&writer)?;
-    report("files", writer.existing_log_files(&LogfileSelector::default().with_r_current()));
+    // The order of this list differs on purpose.
+    let files = writer.existing_log_files(&LogfileSelector::default().with_r_current());
+    report("files", files.map(std::collections::BTreeSet::from_iter));
     report("reset", writer.reset(&FileLogWriter::builder(file("second"))));
     each_level(&writer)?;
     fs::rename("logs/second.log", "logs/moved.log")?;
@@ -95,7 +97,8 @@ fn bytes(builder: FileLogWriterBuilder) -> Outcome {
     let (mut writer, handle): (ArcFileLogWriter, FileLogWriterHandle) =
         builder.try_build_with_handle()?;
     report("config", writer.config().map(describe));
-    report("files", handle.existing_log_files(&LogfileSelector::default()));
+    // Before the first write, only logspool lists an earlier run's archives.
+    report("files", handle.existing_log_files(&LogfileSelector::none()));
     let mut clone = writer.clone();
     for _ in 0..4 {
         writer.write_all(b"a whole line of raw bytes\n")?;
