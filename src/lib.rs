@@ -36,7 +36,7 @@ pub use sink::file::{Age, Cleanup, Criterion, FileSpec, LogfileSelector, Naming}
 #[cfg(feature = "buffer_writer")]
 pub use sink::memory::Snapshot;
 pub use spec::{LogSpecBuilder, LogSpecification, ModuleFilter};
-pub use spool::Overflow;
+pub use spool::{Overflow, Stats, recover};
 
 /// Filtering records with code of your own.
 pub mod filter {

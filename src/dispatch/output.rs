@@ -3,8 +3,8 @@
 use crate::clock::{self, Moment};
 use crate::format::{Format, Line};
 use crate::sink::Sink;
-use crate::spool::{Buffering, Entry, Spool};
-use log::{Level, Record};
+use crate::spool::{Entry, Spool, SpoolOptions};
+use log::{Level, LevelFilter, Record};
 use std::sync::Arc;
 
 /// Clones share the spool.
@@ -12,10 +12,12 @@ use std::sync::Arc;
 pub(crate) struct Output {
     format: Format,
     pub(crate) spool: Arc<Spool>,
+    /// A record down to this level is on the disk when its call returns.
+    pub(crate) sync_level: LevelFilter,
 }
 
 impl Output {
-    pub(crate) fn start(format: Format, sink: Box<dyn Sink>, buffering: Option<Buffering>) -> Self {
+    pub(crate) fn start(format: Format, sink: Box<dyn Sink>, options: SpoolOptions) -> Self {
         let for_notes = format.clone();
         let annotator = Box::new(move |text: &str| {
             let (mut line, mut record) = (Line::new(), Record::builder());
@@ -27,7 +29,7 @@ impl Output {
             );
             line.bytes().to_vec()
         });
-        Self { format, spool: Spool::start(sink, buffering, annotator) }
+        Self { format, spool: Spool::start(sink, options, annotator), sync_level: LevelFilter::Off }
     }
 
     #[inline]
@@ -36,6 +38,9 @@ impl Output {
             self.format.render(line, now.time, record);
             self.write_line(now, line.bytes());
         });
+        if record.level() <= self.sync_level {
+            self.spool.sync();
+        }
     }
 
     #[inline]

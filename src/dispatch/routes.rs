@@ -6,6 +6,7 @@ use crate::clock::{self, Moment, Zone};
 use crate::format::{DeferredNow, Format, Line};
 use crate::notice::{self, Notice, NoticeKind, quoted};
 use crate::os::Stream;
+use crate::spool::Count;
 use log::{LevelFilter, Record};
 use std::sync::Arc;
 use std::{io, panic};
@@ -41,15 +42,17 @@ pub(crate) struct Routes {
     pub(crate) filter: Option<Arc<dyn LogLineFilter + Send + Sync>>,
     pub(crate) ordinary: Vec<Route>,
     pub(crate) named: Vec<NamedWriter>,
+    /// Failures of the user's writers and filter.
+    pub(crate) errors: Arc<Count>,
 }
 
 impl Routes {
     #[inline]
-    pub(super) fn send(&self, record: &Record<'_>) {
+    pub(crate) fn send(&self, record: &Record<'_>) {
         match &self.filter {
             None => self.fan_out(clock::now(), record),
             Some(filter) => {
-                complain(filter.write(&mut DeferredNow::new(), record, self), "the filter")
+                self.complain(filter.write(&mut DeferredNow::new(), record, self), "the filter")
             }
         }
     }
@@ -59,8 +62,8 @@ impl Routes {
         for route in self.ordinary.iter().filter(|route| record.level() <= route.ceiling) {
             match &route.destination {
                 Destination::Output(output) => output.write(now, record),
-                Destination::Captured(stream, format) => print(*stream, format, now, record),
-                Destination::Writer(writer) => call(&**writer, now, record),
+                Destination::Captured(stream, format) => self.print(*stream, format, now, record),
+                Destination::Writer(writer) => self.call(&**writer, now, record),
             }
         }
     }
@@ -71,7 +74,7 @@ impl Routes {
 
     pub(super) fn send_to(&self, name: &str, now: Moment, record: &Record<'_>) {
         match self.find(name) {
-            Some(named) => call(&*named.writer, now, record),
+            Some(named) => self.call(&*named.writer, now, record),
             None => {
                 let text = format!(
                     "a record is addressed to {}, but no writer of that name was added",
@@ -100,7 +103,36 @@ impl Routes {
 
     pub(crate) fn flush(&self) {
         self.outputs().for_each(|output| output.spool.flush());
-        self.writers().for_each(|writer| complain(writer.flush(), "flushing a writer"));
+        self.writers().for_each(|writer| self.complain(writer.flush(), "flushing a writer"));
+    }
+
+    #[inline(never)]
+    fn call(&self, writer: &dyn LogWriter, now: Moment, record: &Record<'_>) {
+        self.complain(
+            writer.write(&mut DeferredNow::at(now.time, Zone::Local), record),
+            "a writer",
+        );
+    }
+
+    #[inline(never)]
+    fn print(&self, stream: Stream, format: &Format, now: Moment, record: &Record<'_>) {
+        Line::with(|line| {
+            format.render(line, now.time, record);
+            let text = String::from_utf8_lossy(line.bytes());
+            // The macros panic if the stream is closed.
+            let printed = panic::catch_unwind(|| match stream {
+                Stream::Stdout => print!("{text}"),
+                Stream::Stderr => eprint!("{text}"),
+            });
+            self.complain(printed.map_err(|_| io::ErrorKind::BrokenPipe.into()), "printing");
+        });
+    }
+
+    fn complain(&self, outcome: io::Result<()>, what: &str) {
+        if let Err(error) = outcome {
+            self.errors.add(1);
+            notice::report(Notice::new(NoticeKind::Write, format!("{what} failed: {error}")));
+        }
     }
 }
 
@@ -108,30 +140,5 @@ impl LogLineWriter for Routes {
     fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
         self.fan_out(now.moment(), record);
         Ok(())
-    }
-}
-
-#[inline(never)]
-fn call(writer: &dyn LogWriter, now: Moment, record: &Record<'_>) {
-    complain(writer.write(&mut DeferredNow::at(now.time, Zone::Local), record), "a writer");
-}
-
-#[inline(never)]
-fn print(stream: Stream, format: &Format, now: Moment, record: &Record<'_>) {
-    Line::with(|line| {
-        format.render(line, now.time, record);
-        let text = String::from_utf8_lossy(line.bytes());
-        // The macros panic if the stream is closed.
-        let printed = panic::catch_unwind(|| match stream {
-            Stream::Stdout => print!("{text}"),
-            Stream::Stderr => eprint!("{text}"),
-        });
-        complain(printed.map_err(|_| io::ErrorKind::BrokenPipe.into()), "printing");
-    });
-}
-
-fn complain(outcome: io::Result<()>, what: &str) {
-    if let Err(error) = outcome {
-        notice::report(Notice::new(NoticeKind::Write, format!("{what} failed: {error}")));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::layout::{Field, LEVELS, Layout, Part, StandIns};
 use super::timestamp::Style;
-use super::{DeferredNow, FormatFunction, Line, color};
+use super::{DeferredNow, FormatFunction, FormatOptions, Line, color};
 use log::Record;
 use std::io::{self, Write};
 use std::sync::{Arc, OnceLock};
@@ -69,7 +69,7 @@ macro_rules! built_in {
             #[inline(never)]
             pub fn $name(out: &mut dyn Write, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
                 Line::with(|line| {
-                    layout(Shape::$shape, Ink::$ink).render(line, now.time(), now.zone, record);
+                    layout(Shape::$shape, Ink::$ink).render(line, now.time(), FormatOptions { zone: now.zone, ..FormatOptions::default() }, record);
                     out.write_all(line.bytes())
                 })
             }

@@ -1,8 +1,8 @@
 //! A line's layout, compiled once into the shortest list of steps for each level.
 
 use super::timestamp::{self, Style};
-use super::{Line, thread_name};
-use crate::clock::{Time, Zone};
+use super::{FormatOptions, Line, escape, thread_name};
+use crate::clock::Time;
 use log::{Level, Record};
 
 /// Something that differs from record to record.
@@ -96,7 +96,13 @@ impl Layout {
     }
 
     #[inline]
-    pub(super) fn render(&self, line: &mut Line, time: Time, zone: Zone, record: &Record<'_>) {
+    pub(super) fn render(
+        &self,
+        line: &mut Line,
+        time: Time,
+        options: FormatOptions,
+        record: &Record<'_>,
+    ) {
         let text = |line: &mut Line, text: Option<&str>| {
             line.push(text.unwrap_or(self.stand_ins.origin).as_bytes())
         };
@@ -104,7 +110,7 @@ impl Layout {
             let start = line.len();
             match step.field {
                 None | Some(Field::Level) => {}
-                Some(Field::Timestamp(style)) => timestamp::write(line, style, time, zone),
+                Some(Field::Timestamp(style)) => timestamp::write(line, style, time, options.zone),
                 Some(Field::ThreadName) => thread_name::with(|name| {
                     line.push(name.unwrap_or(self.stand_ins.thread_name.as_bytes()))
                 }),
@@ -116,6 +122,9 @@ impl Layout {
                     None => text(line, Some(self.stand_ins.line)),
                 },
                 Some(Field::Message) => line.push_args(record.args()),
+            }
+            if options.escape {
+                escape::escape_from(line, start);
             }
             if let Some(padding) = step.padding {
                 padding.apply(line, start);

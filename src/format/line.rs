@@ -115,6 +115,10 @@ impl Line {
         }
     }
 
+    pub(super) fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
     /// Moves the last `count` bytes back to `start`, ahead of what stands there.
     pub(super) fn move_back(&mut self, start: usize, count: usize) {
         self.room[start..self.len].rotate_right(count);

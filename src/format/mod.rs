@@ -3,6 +3,7 @@
 mod adaptive;
 mod built_in;
 mod color;
+mod escape;
 mod layout;
 mod line;
 mod now;
@@ -20,6 +21,7 @@ pub use color::style;
 pub(crate) use line::Line;
 pub use now::{DeferredNow, TS_DASHES_BLANK_COLONS_DOT_BLANK};
 pub use template::Template;
+pub(crate) use thread_name::thread_name;
 
 use crate::clock::{Time, Zone};
 use crate::notice::{self, Notice, NoticeKind};
@@ -61,6 +63,8 @@ pub(crate) enum LineEnd {
 pub(crate) struct FormatOptions {
     pub(crate) zone: Zone,
     pub(crate) line_end: LineEnd,
+    /// Control characters in a record are escaped.
+    pub(crate) escape: bool,
 }
 
 #[derive(Clone)]
@@ -95,7 +99,10 @@ impl Format {
     #[inline]
     pub(crate) fn render(&self, line: &mut Line, time: Time, record: &Record<'_>) {
         match &self.body {
-            Body::Layout(layout) => layout.render(line, time, self.options.zone, record),
+            Body::Layout(layout) => layout.render(line, time, self.options, record),
+            Body::Custom(custom) if self.options.escape => {
+                self.call_escaped(custom, line, time, record)
+            }
             Body::Custom(custom) => self.call(custom, line, time, record),
         }
         match self.options.line_end {
@@ -103,6 +110,28 @@ impl Format {
             LineEnd::Lf => line.push(b"\n"),
             LineEnd::CrLf => line.push(b"\r\n"),
         }
+    }
+
+    /// A function's own line ends and colours are meant, so it is handed an escaped message.
+    #[inline(never)]
+    fn call_escaped(
+        &self,
+        custom: &FormatClosure,
+        line: &mut Line,
+        time: Time,
+        record: &Record<'_>,
+    ) {
+        Line::with(|message| {
+            message.push_args(record.args());
+            escape::escape_from(message, 0);
+            let message = String::from_utf8_lossy(message.bytes());
+            self.call(
+                custom,
+                line,
+                time,
+                &record.to_builder().args(format_args!("{message}")).build(),
+            );
+        });
     }
 
     #[inline(never)]

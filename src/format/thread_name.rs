@@ -45,3 +45,9 @@ pub(super) fn with(mut work: impl FnMut(Option<&[u8]>)) {
         work(None);
     }
 }
+
+pub(crate) fn thread_name() -> Option<String> {
+    let mut owned = None;
+    with(|name| owned = name.map(|name| String::from_utf8_lossy(name).into_owned()));
+    owned
+}

@@ -89,8 +89,8 @@ pub(crate) fn set_channel(channel: Option<ErrorChannel>, broken: Option<Broken>)
 /// Delivers a notice. Never call this under a lock.
 pub(crate) fn report(mut notice: Notice) {
     let Some(mut post) = POST.lock_unless_interrupted() else { return };
-    // The other kinds follow from what a person did, and each such notice says something new.
-    if !matches!(notice.kind, NoticeKind::Setting | NoticeKind::SpecFile) {
+    // Each notice of these kinds says something new.
+    if !matches!(notice.kind, NoticeKind::Setting | NoticeKind::SpecFile | NoticeKind::Recovery) {
         match post.allowances[notice.kind as usize].admit(Instant::now()) {
             None => return,
             Some(0) => {}

@@ -18,6 +18,8 @@ pub enum NoticeKind {
     Record,
     /// The spec file has a fault.
     SpecFile,
+    /// A crashed process's records were recovered, or could not be.
+    Recovery,
     /// An output could not be written.
     Write,
     /// Records are missing from an output; the notice says how many.

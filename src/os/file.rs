@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Stays the same when a file is renamed, and differs for a new file under an old name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +15,8 @@ pub(crate) struct FileId {
 pub(crate) struct Status {
     pub(crate) id: FileId,
     pub(crate) len: u64,
+    /// The Unix mode.
+    pub(crate) permissions: u32,
     /// No name leads to the file any more.
     pub(crate) deleted: bool,
 }
@@ -34,6 +36,7 @@ impl Status {
         Self {
             id: FileId { device: metadata.dev(), index: metadata.ino() },
             len: metadata.len(),
+            permissions: metadata.mode() & 0o777,
             deleted: metadata.nlink() == 0,
         }
     }
@@ -103,4 +106,46 @@ pub(crate) fn claim_if_unused(path: &Path) -> io::Result<Option<Claim>> {
 #[cfg(unix)]
 pub(crate) fn take_turn(folder: &Path) -> Claim {
     Claim(File::open(folder).ok().inspect(|folder| lock_patiently(folder, libc::LOCK_EX)))
+}
+
+/// Opens or creates a lock file that no other process gets until it is closed or this process
+/// ends. A forked child does not inherit the lock. `None` if another process has it.
+#[cfg(unix)]
+pub(crate) fn hold(path: &Path) -> io::Result<Option<File>> {
+    let file = File::options().write(true).create(true).truncate(false).open(path)?;
+    // SAFETY: an `flock` is plain data, in which zeros mean the whole file; the descriptor is open.
+    let outcome = unsafe {
+        let mut whole: libc::flock = std::mem::zeroed();
+        whole.l_type = libc::F_WRLCK as _;
+        libc::fcntl(std::os::fd::AsRawFd::as_raw_fd(&file), libc::F_SETLK, &whole)
+    };
+    match (outcome, io::Error::last_os_error()) {
+        (0, _) => Ok(Some(file)),
+        (_, error) if matches!(error.raw_os_error(), Some(libc::EAGAIN | libc::EACCES)) => Ok(None),
+        (_, error) => Err(error),
+    }
+}
+
+#[cfg(unix)]
+pub(crate) fn create_private_folder(path: &Path) -> io::Result<()> {
+    std::os::unix::fs::DirBuilderExt::mode(&mut std::fs::DirBuilder::new(), 0o700).create(path)
+}
+
+/// Whether the user whom this process runs as owns `path`.
+#[cfg(unix)]
+pub(crate) fn is_ours(path: &Path) -> io::Result<bool> {
+    // SAFETY: the call has no precondition.
+    let user = unsafe { libc::geteuid() };
+    Ok(std::os::unix::fs::MetadataExt::uid(&path.symlink_metadata()?) == user)
+}
+
+#[cfg(unix)]
+pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+}
+
+/// Puts a folder's names on the disk.
+#[cfg(unix)]
+pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
+    File::open(folder)?.sync_all()
 }

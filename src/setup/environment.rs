@@ -135,7 +135,7 @@ impl Environment {
         template
     }
 
-    fn switch(&mut self, name: &str) -> bool {
+    pub(super) fn switch(&mut self, name: &str) -> bool {
         self.parsed(name, "1 or 0", "using 0", parse_switch).unwrap_or(false)
     }
 

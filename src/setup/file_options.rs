@@ -12,6 +12,9 @@ pub(super) struct FileOptions {
     pub(super) format_options: FormatOptions,
     pub(super) max_level: LevelFilter,
     pub(super) overflow: Overflow,
+    pub(super) crash_safe: bool,
+    pub(super) sync_on_flush: bool,
+    pub(super) sync_level: LevelFilter,
 }
 
 impl FileOptions {
@@ -22,6 +25,9 @@ impl FileOptions {
             format_options: FormatOptions::default(),
             max_level: LevelFilter::Trace,
             overflow: Overflow::Wait,
+            crash_safe: false,
+            sync_on_flush: false,
+            sync_level: LevelFilter::Off,
         }
     }
 }
@@ -128,6 +134,40 @@ macro_rules! file_methods {
 
             pub(super) fn in_zone(mut self, zone: $crate::clock::Zone) -> Self {
                 (self.file.plan.zone, self.file.format_options.zone) = (zone, zone);
+                self
+            }
+
+            /// Keeps the file's buffers in a hidden folder beside it, so that every record whose log
+            /// call returned survives an abort, a segfault, the OOM killer and `kill -9`.
+            ///
+            /// The next start, or [`recover`](crate::recover), appends them to the log. A start that
+            /// finds any does not truncate that log. In [`WriteMode::Direct`](crate::WriteMode::Direct)
+            /// nothing is buffered, so this changes nothing.
+            ///
+            /// It does not cover loss of power or a crash of the machine; for that, see
+            /// [`sync_on_flush`](Self::sync_on_flush) and [`sync_from_level`](Self::sync_from_level).
+            pub fn crash_safe(mut self) -> Self {
+                self.file.crash_safe = true;
+                self
+            }
+
+            /// Has each flush, by a call, the timer, a panic or an exit, wait until the file is on the disk.
+            pub fn sync_on_flush(mut self) -> Self {
+                (self.file.sync_on_flush, self.file.plan.durable) = (true, true);
+                self
+            }
+
+            /// Has each log call of `level` or a more severe one wait until its record, and all
+            /// earlier ones, are on the disk.
+            pub fn sync_from_level(mut self, level: log::Level) -> Self {
+                (self.file.sync_level, self.file.plan.durable) = (level.to_level_filter(), true);
+                self
+            }
+
+            /// Writes control characters in records as `\n` or `\u{1b}`, so that a message can neither
+            /// forge a line nor steer a terminal. A format function of your own gets the message escaped.
+            pub fn escape_control_characters(mut self) -> Self {
+                self.file.format_options.escape = true;
                 self
             }
 

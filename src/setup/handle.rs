@@ -2,10 +2,11 @@
 
 use super::{Duplicate, FileLogWriter, FileLogWriterBuilder, FileLogWriterConfig};
 use crate::Error;
-use crate::dispatch::{Dispatch, LogWriter};
+use crate::dispatch::{Dispatch, LogWriter, Output, Routes};
 use crate::os::Stream;
 use crate::sink::file::LogfileSelector;
 use crate::spec::LogSpecification;
+use crate::spool::Stats;
 use log::LevelFilter;
 use std::fmt;
 use std::path::PathBuf;
@@ -129,8 +130,18 @@ impl LoggerHandle {
 
     /// Flushes, waits for clean-up and shuts the writers down. Later records are written at once.
     pub fn shutdown(&self) {
-        self.dispatch().live().routes.outputs().for_each(|output| output.spool.shut_down());
+        own_outputs(&self.dispatch().live().routes).for_each(|output| output.spool.shut_down());
         self.shared.finish();
+    }
+
+    /// What the logger has done so far, summed over its file, streams and buffer and any
+    /// [`FileLogWriter`]s. A record counts once for each of those that it went to. Of other writers,
+    /// only the errors count. It never waits for an output.
+    #[must_use]
+    pub fn stats(&self) -> Stats {
+        let live = self.dispatch().live();
+        let of_writers = Stats { errors: live.routes.errors.get(), ..Stats::default() };
+        own_outputs(&live.routes).map(|output| output.spool.stats()).chain([of_writers]).sum()
     }
 
     /// Goes on with other files; see [`FileLogWriter::reset`].
@@ -224,6 +235,13 @@ impl LoggerHandle {
     ) -> Result<bool, Error> {
         Ok(self.shared.parts.memory.as_ref().is_some_and(|memory| memory.update(snapshot)))
     }
+}
+
+/// The outputs of the routes, and those inside writers of this crate's own types.
+pub(super) fn own_outputs(routes: &Routes) -> impl Iterator<Item = &Output> {
+    let files =
+        routes.writers().filter_map(|writer| writer.as_any().downcast_ref::<FileLogWriter>());
+    routes.outputs().chain(files.map(|file| &file.output))
 }
 
 impl fmt::Debug for LoggerHandle {

@@ -9,6 +9,7 @@ mod file_writer;
 mod handle;
 mod init;
 mod logger;
+mod panics;
 #[cfg(feature = "specfile_without_notification")]
 mod spec_file;
 mod units;

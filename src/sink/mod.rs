@@ -69,12 +69,20 @@ pub(crate) enum Vigilance {
 /// What must wait until the sink is unlocked.
 #[derive(Default)]
 pub(crate) struct Events {
+    pub(crate) errors: usize,
+    pub(crate) rotations: usize,
     chores: Vec<Box<dyn FnOnce() + Send>>,
 }
 
 impl Events {
     pub(crate) fn notice(&mut self, kind: NoticeKind, text: String) {
         self.chores.push(Box::new(move || notice::report(Notice::new(kind, text))));
+    }
+
+    /// Counts and reports something that could not be done to a file.
+    pub(crate) fn error(&mut self, text: String) {
+        self.errors += 1;
+        self.notice(NoticeKind::File, text);
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -5,6 +5,7 @@ use super::lane::Writer;
 use super::mode::{Buffering, Drainer};
 use super::record::{self, Entry};
 use super::worker::Pace;
+use crate::notice::{self, Notice, NoticeKind};
 use crate::os::{fork, ticks};
 use crate::sink::Vigilance;
 use std::cell::RefCell;
@@ -39,7 +40,14 @@ enum Pushed {
 impl Seat {
     #[inline]
     fn is_in(&self, spool: &Spool) -> bool {
-        std::ptr::eq(self.spool.as_ptr(), spool) && self.generation == fork::generation()
+        std::ptr::eq(self.spool.as_ptr(), spool) && self.is_current()
+    }
+
+    /// Not so if the lane is a forked child's copy of its parent's, or has lost its file.
+    #[inline]
+    fn is_current(&self) -> bool {
+        self.generation == fork::generation()
+            && self.writer.as_ref().is_some_and(|writer| !writer.is_revoked())
     }
 
     #[inline]
@@ -65,17 +73,19 @@ impl Seat {
     fn grow(&mut self, spool: &Spool, buffering: &Buffering) -> bool {
         let is_small =
             self.writer.as_ref().is_some_and(|writer| writer.capacity() < buffering.full_lane());
-        let larger = is_small.then(|| spool.roster().full_lane(buffering)).flatten();
+        let larger = is_small
+            .then(|| spool.roster().full_lane(buffering, spool.keeper.as_deref()))
+            .flatten();
         larger.map(|writer| self.take(writer, buffering)).is_some()
     }
 }
 
 impl Drop for Seat {
     fn drop(&mut self) {
-        let (Some(spool), Some(writer)) = (self.spool.upgrade(), self.writer.take()) else {
-            return;
-        };
-        if self.generation == fork::generation() && !fork::is_shielded() {
+        let is_current = self.is_current() && !fork::is_shielded();
+        if let (true, Some(spool), Some(writer)) =
+            (is_current, self.spool.upgrade(), self.writer.take())
+        {
             spool.roster().give_back(writer);
             match spool.buffering {
                 Some(buffering) if buffering.drops() => spool.summon_worker(),
@@ -135,8 +145,7 @@ impl Spool {
     }
 
     fn drop_record(&self) {
-        // Relaxed: a count, which guards no memory.
-        self.dropped.fetch_add(1, Ordering::Relaxed);
+        self.tally.overflowed.add(1);
         self.summon_worker();
     }
 
@@ -168,14 +177,35 @@ impl Spool {
     fn sit_down(&self, first: Entry<'_>, buffering: &Buffering) -> Option<()> {
         self.start_worker();
         self.open(first.second);
-        with_seats(|seats| {
-            let generation = fork::generation();
-            seats.retain(|seat| seat.spool.strong_count() > 0 && seat.generation == generation);
-            let mut seat =
-                Seat { spool: self.this.clone(), generation, writer: None, threshold: 0 };
-            seat.take(self.roster().first_lane(buffering)?, buffering);
-            seats.push(seat);
-            Some(())
-        })
+        let seated = with_seats(|seats| {
+            seats.retain(|seat| seat.spool.strong_count() > 0 && seat.is_current());
+            let lane = self.roster().first_lane(buffering, self.keeper.as_deref()).transpose()?;
+            Some(lane.map(|writer| {
+                let mut seat = Seat {
+                    spool: self.this.clone(),
+                    generation: fork::generation(),
+                    writer: None,
+                    threshold: 0,
+                };
+                seat.take(writer, buffering);
+                seats.push(seat);
+            }))
+        });
+        seated?.map_err(|error| self.do_without_lanes(&error)).ok()
+    }
+
+    #[cold]
+    fn do_without_lanes(&self, error: &std::io::Error) {
+        let lanes = match &self.keeper {
+            Some(keeper) if keeper.has_lost_its_folder() => return,
+            Some(_) => "crash-safe buffers",
+            None => "buffers",
+        };
+        if self.pace.stop_buffering() {
+            notice::report(Notice::new(
+                NoticeKind::Setting,
+                format!("cannot make {lanes}: {error}; writing each record at once"),
+            ));
+        }
     }
 }

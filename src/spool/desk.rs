@@ -1,13 +1,15 @@
 //! The desk: all of a spool that only one thread may use at a time, and what each visit to it does.
 
+use super::crash::Upkeep;
 use super::drain::Drain;
 use super::outlet::Outlet;
-use super::record::Entry;
+use super::record::{self, Entry};
+use super::worker::Pace;
 use super::{Spool, registry};
 use crate::clock;
 use crate::notice::{self, Notice, NoticeKind};
 use crate::os::{Locked, Stream, fork, signal};
-use crate::sink::{Sink, Vigilance};
+use crate::sink::Vigilance;
 use std::io::Write;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Weak};
@@ -30,11 +32,11 @@ pub(super) struct Desk {
 }
 
 impl Desk {
-    pub(super) fn new(sink: Box<dyn Sink>) -> Self {
+    pub(super) fn new(outlet: Outlet) -> Self {
         Self {
             generation: fork::generation(),
             drain: Drain::default(),
-            outlet: Outlet::new(sink),
+            outlet,
             served: 0,
             active: false,
             speakers: Arc::default(),
@@ -63,15 +65,42 @@ impl Spool {
     }
 
     pub(super) fn write_through(&self, entry: Entry<'_>) {
-        if self.with_desk(Vigilance::Routine, |desk| desk.outlet.put_alone(entry)).is_none() {
+        if self.with_desk(Vigilance::Routine, |desk| self.put_alone(desk, entry)).is_none() {
             let _ = Stream::Stderr.write_all(entry.line);
         }
     }
 
     pub(super) fn try_write_through(&self, entry: Entry<'_>) -> bool {
         let desk = self.desk.lock_within(BRIEF_WAIT);
-        desk.map(|desk| self.visit(desk, Vigilance::Routine, |desk| desk.outlet.put_alone(entry)))
+        desk.map(|desk| self.visit(desk, Vigilance::Routine, |desk| self.put_alone(desk, entry)))
             .is_some()
+    }
+
+    /// Writes a record that its thread has no lane for. In crash-safe mode it gets one of its own,
+    /// so that a kill during the write cannot tear it.
+    fn put_alone(&self, desk: &mut Desk, entry: Entry<'_>) {
+        let keeper = self
+            .keeper
+            .as_deref()
+            .filter(|_| self.pace.get() != Pace::Unbuffered && entry.line.len() < 1 << 30);
+        let pushed = keeper.is_some_and(|keeper| {
+            desk.outlet.open(entry.second);
+            let lane = self
+                .roster()
+                .make(record::size(entry.line.len()).next_power_of_two(), Some(keeper));
+            lane.is_ok_and(|mut lane| lane.push(entry))
+        });
+        if pushed {
+            self.empty_lanes(desk, Vigilance::Routine, None)
+        } else {
+            desk.outlet.put_alone(entry)
+        }
+    }
+
+    pub(super) fn sync_if_asked(&self, desk: &mut Desk) {
+        if self.sync_on_flush {
+            desk.outlet.sync();
+        }
     }
 
     /// `None` if this is a signal handler whose own thread is at the desk.
@@ -92,8 +121,7 @@ impl Spool {
     ) -> R {
         self.catch_up(&mut desk, vigilance);
         let outcome = work(&mut desk);
-        let (gaps, events) =
-            ([desk.outlet.take_gap(), self.take_dropped()], desk.outlet.take_events());
+        let (gaps, events) = (desk.outlet.take_gaps(), desk.outlet.take_events());
         if events.is_empty() && gaps == [None, None] {
             return outcome;
         }
@@ -114,6 +142,7 @@ impl Spool {
             desk.served = request;
             self.empty_lanes(desk, Vigilance::BeforeReopening, Some(request));
             desk.outlet.reopen();
+            desk.outlet.note_target();
         }
         self.empty_lanes(desk, vigilance, None);
     }
@@ -125,6 +154,9 @@ impl Spool {
             self.draining.store(true, Ordering::Relaxed);
             desk.active |= desk.drain.run(&*self.roster, until, &mut desk.outlet);
             self.draining.store(false, Ordering::Relaxed);
+            if std::mem::replace(&mut desk.outlet.upkeep, Upkeep::Kept) == Upkeep::LanesOrphaned {
+                desk.drain.revoke_all(&*self.roster);
+            }
             self.roster().tidy(desk.drain.sweep());
         }
     }
@@ -135,7 +167,7 @@ impl Spool {
         std::mem::forget(std::mem::take(&mut desk.drain));
         desk.speakers = Arc::default();
         drop(self.roster());
-        desk.outlet.sink.forked();
+        desk.outlet.forked();
         if let Some(Err(error)) =
             self.requests.get().map(|_| signal::listen(registry::serve_requests))
         {
@@ -145,13 +177,6 @@ impl Spool {
         }
     }
 
-    fn take_dropped(&self) -> Option<String> {
-        // Relaxed, twice: a count, which guards no memory. The load spares the usual visit a write.
-        let count = (self.dropped.load(Ordering::Relaxed) > 0)
-            .then(|| self.dropped.swap(0, Ordering::Relaxed))?;
-        Some(format!("{count} records were dropped because the buffer was full"))
-    }
-
     /// Says `text` both in the log and as a notice. Gaps that open meanwhile are left to the next
     /// visit, so that lasting trouble cannot keep one caller here.
     #[cold]
@@ -159,7 +184,10 @@ impl Spool {
         let (line, now) = ((self.annotator)(&text), clock::now());
         if let Some(mut desk) = self.desk.lock_unless_interrupted() {
             self.catch_up(&mut desk, Vigilance::Routine);
-            desk.outlet.put_alone(Entry { stamp: now.stamp, second: now.time.second, line: &line });
+            self.put_alone(
+                &mut desk,
+                Entry { stamp: now.stamp, second: now.time.second, line: &line },
+            );
             let events = desk.outlet.take_events();
             drop(desk);
             events.run();

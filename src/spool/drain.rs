@@ -37,6 +37,10 @@ pub(super) trait Source {
 pub(super) trait Target {
     /// What a batch may hold whose first record was logged at the Unix time `second`.
     fn room(&mut self, second: i64) -> Room;
+    /// In crash-safe mode, where in the log that batch will begin.
+    fn offset(&self) -> Option<u64> {
+        None
+    }
     /// Takes a batch. Its records stay in their lanes until this returns.
     fn put(&mut self, batch: Batch<'_>);
 }
@@ -90,6 +94,9 @@ impl Drain {
         let any = !self.fronts.is_empty();
         while let Some(second) = self.next_second() {
             self.merge(window, &target.room(second));
+            if let Some(offset) = target.offset() {
+                self.readers.iter().for_each(|reader| reader.mark(offset));
+            }
             target.put(Batch { bytes: &self.bytes, ends: &self.ends });
             self.readers.iter_mut().for_each(Reader::release);
         }
@@ -137,6 +144,12 @@ impl Drain {
             let Some(Reverse((_, next))) = next else { return };
             index = next;
         }
+    }
+
+    /// Has the writers of all lanes move to new ones.
+    pub(super) fn revoke_all(&mut self, source: &impl Source) {
+        source.arrivals(&mut self.readers);
+        self.readers.iter().for_each(Reader::revoke);
     }
 
     /// Lets go of lanes that will never hold another record. Returns their total capacity.

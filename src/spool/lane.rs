@@ -15,33 +15,50 @@
 //! A record never straddles the ring's end: the writer marks the rest as unused and starts over.
 #![allow(unsafe_code)]
 
-use super::record::{self, ALIGN, Entry, WRAP};
+use super::memory::{ALIGNMENT, Memory};
+use super::record::{self, ALIGN, Entry, Seal, WRAP};
 use super::sync::{AtomicBool, AtomicU64, RaceCheck};
-use std::alloc::{self, Layout};
-use std::ptr::NonNull;
+use std::mem::offset_of;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-/// A cursor with a cache line, and the one that is fetched with it, to itself.
+/// What each side writes has a cache line, and the one that is fetched with it, to itself.
 #[derive(Default)]
 #[repr(C, align(128))]
-struct Cursor(AtomicU64);
+struct Apart<T>(T);
 
-/// What stands before the ring in a lane's memory.
+#[derive(Default)]
+#[repr(C)]
+struct Progress {
+    tail: AtomicU64,
+    /// For recovery: where the batch being written ends, and the log's length before it.
+    taken: AtomicU64,
+    offset: AtomicU64,
+}
+
 #[derive(Default)]
 #[repr(C)]
 struct Cursors {
-    head: Cursor,
-    tail: Cursor,
+    head: Apart<AtomicU64>,
+    progress: Apart<Progress>,
 }
 
+/// A lane's memory is room for a file's label, the cursors, and the ring.
+const CURSORS_AT: usize = ALIGNMENT;
+pub(super) const HEAD_AT: usize = CURSORS_AT + offset_of!(Cursors, head);
+pub(super) const TAIL_AT: usize = CURSORS_AT + offset_of!(Cursors, progress);
+pub(super) const TAKEN_AT: usize = TAIL_AT + offset_of!(Progress, taken);
+pub(super) const OFFSET_AT: usize = TAIL_AT + offset_of!(Progress, offset);
+pub(super) const RING_AT: usize = CURSORS_AT + size_of::<Cursors>();
+
 struct Lane {
-    /// [`Cursors`], then `capacity` initialised bytes.
-    base: NonNull<u8>,
+    memory: Memory,
     /// A power of two.
     capacity: usize,
-    layout: Layout,
+    sealed: bool,
     closed: AtomicBool,
+    /// The writer should get another lane. Relaxed: a record that slips in is still drained.
+    revoked: AtomicBool,
     race_check: RaceCheck,
 }
 
@@ -53,8 +70,8 @@ unsafe impl Sync for Lane {}
 impl Lane {
     #[inline]
     fn cursors(&self) -> &Cursors {
-        // SAFETY: the memory starts with initialised, aligned cursors, which are only atomics.
-        unsafe { self.base.cast().as_ref() }
+        // SAFETY: `in_memory` put the cursors there, and they are only atomics.
+        unsafe { self.memory.base().add(CURSORS_AT).cast().as_ref() }
     }
 
     #[inline]
@@ -69,7 +86,7 @@ impl Lane {
         self.race_check.read(offset..offset + len);
         // SAFETY: by the caller's promise, the bytes exist and nobody writes them.
         unsafe {
-            std::slice::from_raw_parts(self.base.as_ptr().add(size_of::<Cursors>() + offset), len)
+            std::slice::from_raw_parts(self.memory.base().as_ptr().add(RING_AT + offset), len)
         }
     }
 
@@ -80,36 +97,27 @@ impl Lane {
         self.race_check.write(offset..offset + len);
         // SAFETY: by the caller's promise, the bytes exist and nobody else touches them.
         fill(unsafe {
-            std::slice::from_raw_parts_mut(
-                self.base.as_ptr().add(size_of::<Cursors>() + offset),
-                len,
-            )
+            std::slice::from_raw_parts_mut(self.memory.base().as_ptr().add(RING_AT + offset), len)
         });
     }
 }
 
-impl Drop for Lane {
-    fn drop(&mut self) {
-        // SAFETY: `base` came from the allocator with this layout, and both ends are gone.
-        unsafe { alloc::dealloc(self.base.as_ptr(), self.layout) }
-    }
-}
-
-/// Makes a lane of `capacity` bytes, a power of two, if there is memory for it.
-pub(super) fn on_heap(capacity: usize) -> Option<(Writer, Reader)> {
-    if !capacity.is_power_of_two() || capacity < ALIGN {
-        return None;
-    }
-    let layout =
-        Layout::from_size_align(size_of::<Cursors>() + capacity, align_of::<Cursors>()).ok()?;
-    // SAFETY: the layout is not empty.
-    let base = NonNull::new(unsafe { alloc::alloc_zeroed(layout) })?;
-    // SAFETY: the memory is fresh, and is aligned and large enough for the cursors.
-    unsafe { base.cast().write(Cursors::default()) };
-    let (closed, race_check) = (AtomicBool::new(false), RaceCheck::new(capacity));
-    let lane = Arc::new(Lane { base, capacity, layout, closed, race_check });
+/// Makes a lane in `memory`, which is [`RING_AT`] bytes longer than a power of two.
+pub(super) fn in_memory(memory: Memory) -> (Writer, Reader) {
+    let capacity = memory.len().saturating_sub(RING_AT);
+    assert!(capacity.is_power_of_two() && capacity >= ALIGN);
+    // SAFETY: the memory is ours alone, and is aligned and large enough for the cursors.
+    unsafe { memory.base().add(CURSORS_AT).cast().write(Cursors::default()) };
+    let lane = Arc::new(Lane {
+        capacity,
+        sealed: memory.is_mapped(),
+        memory,
+        closed: AtomicBool::new(false),
+        revoked: AtomicBool::new(false),
+        race_check: RaceCheck::new(capacity),
+    });
     let writer = Writer { lane: Arc::clone(&lane), head: 0, tail: 0, last_stamp: 0 };
-    Some((writer, Reader { lane, head: 0, next: 0, tail: 0, closed: false }))
+    (writer, Reader { lane, head: 0, next: 0, tail: 0, closed: false })
 }
 
 /// The end of a lane that a logging thread holds.
@@ -126,6 +134,11 @@ impl Writer {
         self.lane.capacity
     }
 
+    #[inline]
+    pub(super) fn is_revoked(&self) -> bool {
+        self.lane.revoked.load(Ordering::Relaxed)
+    }
+
     /// The stamp of the latest record. The drain relies on stamps that do not fall within a lane.
     #[inline]
     pub(super) fn last_stamp(&self) -> u64 {
@@ -139,7 +152,7 @@ impl Writer {
             return false;
         }
         // Acquire: see the protocol.
-        self.tail = self.lane.cursors().tail.0.load(Ordering::Acquire);
+        self.tail = self.lane.cursors().progress.0.tail.load(Ordering::Acquire);
         self.head - self.tail >= bytes as u64
     }
 
@@ -159,8 +172,10 @@ impl Writer {
             unsafe { self.lane.fill(offset, ALIGN, |slot| slot.copy_from_slice(&mark)) };
             offset = 0;
         }
+        let lap = || ((self.head + unused as u64) >> capacity.trailing_zeros()) as u16;
+        let seal = self.lane.sealed.then(|| Seal { offset, lap: lap() });
         // SAFETY: `size` bytes fit between `offset` and the ring's end, and are free as above.
-        unsafe { self.lane.fill(offset, size, |slot| entry.encode(slot)) };
+        unsafe { self.lane.fill(offset, size, |slot| entry.encode(slot, seal)) };
         self.head += (unused + size) as u64;
         self.last_stamp = entry.stamp;
         // Release: see the protocol.
@@ -221,12 +236,26 @@ impl Reader {
         }
     }
 
+    /// Notes for recovery that the taken records are about to be written at `offset` in the log.
+    pub(super) fn mark(&self, offset: u64) {
+        if self.tail != self.next {
+            let progress = &self.lane.cursors().progress.0;
+            // Relaxed, then Release: a kill between the two must find the offset already stored.
+            progress.offset.store(offset, Ordering::Relaxed);
+            progress.taken.store(self.next, Ordering::Release);
+        }
+    }
+
+    pub(super) fn revoke(&self) {
+        self.lane.revoked.store(true, Ordering::Relaxed);
+    }
+
     /// Gives the space of all taken records back to the writer.
     pub(super) fn release(&mut self) {
         if self.tail != self.next {
             self.tail = self.next;
             // Release: see the protocol.
-            self.lane.cursors().tail.0.store(self.tail, Ordering::Release);
+            self.lane.cursors().progress.0.tail.store(self.tail, Ordering::Release);
         }
     }
 

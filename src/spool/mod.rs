@@ -4,13 +4,15 @@
 //! holds the desk runs the [`drain`]. A record that has no lane (the mode is direct, the record is
 //! huge, its thread is being torn down) is written by its caller, right after a drain.
 //!
-//! Locks are taken in the order desk, roster. No user code runs under either: notices wait at the
+//! Locks are taken in the order desk, roster, keeper. No user code runs under any: notices wait at the
 //! desk and are delivered after it is unlocked.
 
 mod caller;
+mod crash;
 mod desk;
 mod drain;
 mod lane;
+mod memory;
 mod mode;
 #[cfg(all(test, logspool_loom))]
 mod models;
@@ -18,19 +20,28 @@ mod outlet;
 mod record;
 mod registry;
 mod roster;
+mod stats;
 mod sync;
 mod worker;
 
+pub use crash::recover;
+pub(crate) use crash::{Site, recover_at_start};
 pub use mode::Overflow;
+pub(crate) use mode::SpoolOptions;
 pub(crate) use mode::{Buffering, Drainer, MAX_BUFFER};
 pub(crate) use record::Entry;
 pub(crate) use registry::shut_down_all;
+pub(crate) use stats::Count;
+pub use stats::Stats;
 
 use crate::os::signal::{self, Requests};
 use crate::os::{Lock, Locked, Stream, fork};
 use crate::sink::{Events, Sink, Vigilance};
+use crash::Keeper;
 use desk::Desk;
+use outlet::Outlet;
 use roster::Roster;
+use stats::Tally;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
@@ -57,14 +68,15 @@ pub(crate) struct Spool {
     pace: AtomicPace,
     requests: OnceLock<&'static Requests>,
     annotator: Annotator,
+    keeper: Option<Arc<Keeper>>,
+    sync_on_flush: bool,
+    tally: Arc<Tally>,
     /// The fork generation in which the sink was opened for a first record.
     opened_in: AtomicU64,
     /// Someone is draining.
     draining: Apart<AtomicBool>,
     /// The background thread has been asked to drain.
     summoned: Apart<AtomicBool>,
-    /// Records dropped since the log last said so.
-    dropped: Apart<AtomicU64>,
     roster: Apart<Lock<Roster>>,
     desk: Apart<Lock<Desk>>,
 }
@@ -72,21 +84,28 @@ pub(crate) struct Spool {
 impl Spool {
     pub(crate) fn start(
         sink: Box<dyn Sink>,
-        buffering: Option<Buffering>,
+        options: SpoolOptions,
         annotator: Annotator,
     ) -> Arc<Self> {
+        let SpoolOptions { buffering, crash_safe_at, sync_on_flush } = options;
+        let keeper =
+            crash_safe_at.filter(|_| buffering.is_some()).map(|site| Arc::new(Keeper::new(site)));
+        let tally = Arc::<Tally>::default();
+        let outlet = Outlet::new(sink, Arc::clone(&tally), keeper.clone());
         let spool = Arc::new_cyclic(|this| Self {
             this: this.clone(),
             buffering,
             pace: AtomicPace::default(),
             requests: OnceLock::new(),
             annotator,
+            keeper,
+            sync_on_flush,
+            tally,
             opened_in: AtomicU64::new(u64::MAX),
             draining: Apart(AtomicBool::new(false)),
             summoned: Apart(AtomicBool::new(false)),
-            dropped: Apart(AtomicU64::new(0)),
             roster: Apart(Lock::default()),
-            desk: Apart(Lock::new(Desk::new(sink))),
+            desk: Apart(Lock::new(Desk::new(outlet))),
         });
         registry::enrol(&spool);
         spool.start_worker();
@@ -115,19 +134,33 @@ impl Spool {
 
     /// Returns once the records of all calls that have returned are with the operating system.
     pub(crate) fn flush(&self) {
-        self.drain(Vigilance::Now);
+        self.with_desk(Vigilance::Now, |desk| self.sync_if_asked(desk));
+    }
+
+    /// As [`flush`](Self::flush), and then they are on the disk.
+    pub(crate) fn sync(&self) {
+        self.with_desk(Vigilance::Routine, |desk| desk.outlet.sync());
+    }
+
+    pub(crate) fn stats(&self) -> Stats {
+        self.tally.stats()
     }
 
     /// Flushes, and waits for the sink's work in the background.
     pub(crate) fn finish(&self) {
-        self.with_desk(Vigilance::Now, |desk| desk.outlet.finish());
+        self.with_desk(Vigilance::Now, |desk| {
+            self.sync_if_asked(desk);
+            desk.outlet.finish();
+        });
     }
 
     /// Finishes, and has every later record written at once.
     pub(crate) fn shut_down(&self) {
         self.pace.stop_buffering();
         let speakers = self.with_desk(Vigilance::Now, |desk| {
-            desk.outlet.report_open_gap();
+            self.sync_if_asked(desk);
+            self.keeper.iter().for_each(|keeper| keeper.close());
+            desk.outlet.report_open_gaps();
             desk.outlet.finish();
             Arc::downgrade(&desk.speakers)
         });
@@ -146,7 +179,9 @@ impl Spool {
         work: impl FnOnce(&mut dyn Sink, &mut Events) -> io::Result<R>,
     ) -> io::Result<R> {
         let outcome = self.with_desk(Vigilance::BeforeReopening, |desk| {
-            work(&mut *desk.outlet.sink, &mut desk.outlet.events)
+            let outcome = work(&mut *desk.outlet.sink, &mut desk.outlet.events);
+            desk.outlet.note_target();
+            outcome
         });
         outcome.unwrap_or_else(|| Err(io::Error::other("a signal handler interrupted a write")))
     }

@@ -5,6 +5,14 @@ use std::time::Duration;
 /// The largest buffer per thread.
 pub(crate) const MAX_BUFFER: usize = 256 << 20;
 
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SpoolOptions {
+    pub(crate) buffering: Option<Buffering>,
+    /// Where lanes live, if not on the heap.
+    pub(crate) crash_safe_at: Option<super::Site>,
+    pub(crate) sync_on_flush: bool,
+}
+
 /// How records wait in lanes. A spool without this has no lanes: each caller writes its own line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Buffering {

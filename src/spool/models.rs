@@ -2,6 +2,7 @@
 
 use super::drain::{Drain, Source, Target};
 use super::lane::{self, Reader, Writer};
+use super::memory::Memory;
 use super::record::Entry;
 use crate::sink::{Batch, Room};
 use loom::sync::Mutex;
@@ -20,7 +21,7 @@ impl World {
     }
 
     fn lane(&self, capacity: usize) -> Writer {
-        let (writer, reader) = lane::on_heap(capacity).unwrap();
+        let (writer, reader) = lane::in_memory(Memory::on_heap(lane::RING_AT + capacity).unwrap());
         self.arrivals.lock().unwrap().push(reader);
         writer
     }

@@ -1,39 +1,52 @@
 //! A sink, and what is done when it fails: divert, count, say so, and try again with the next batch.
 
+use super::crash::{Keeper, Upkeep};
 use super::drain::Target;
 use super::record::Entry;
+use super::stats::Tally;
 use crate::notice::NoticeKind;
 use crate::os::Stream;
 use crate::sink::{Batch, Events, Room, Shortfall, Sink, Vigilance};
 use std::io::{self, Write};
+use std::sync::Arc;
 
 pub(super) struct Outlet {
     pub(super) sink: Box<dyn Sink>,
     pub(super) vigilance: Vigilance,
     pub(super) events: Events,
+    tally: Arc<Tally>,
+    keeper: Option<Arc<Keeper>>,
+    /// In crash-safe mode, whether the lanes can still be found, and the log's length.
+    pub(super) upkeep: Upkeep,
+    offset: Option<u64>,
     /// Why the sink is not ready for the batch being merged.
     unready: Option<io::Error>,
     /// The latest write failed.
     failing: bool,
-    missed: Missed,
+    /// The counts of missing records when the log last spoke of them.
+    mentioned: Missing,
 }
 
-/// Records that the sink did not get, and that the log does not mention yet.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Missed {
+#[derive(Clone, Copy, Debug, Default)]
+struct Missing {
+    overflowed: u64,
     diverted: u64,
     lost: u64,
 }
 
 impl Outlet {
-    pub(super) fn new(sink: Box<dyn Sink>) -> Self {
+    pub(super) fn new(sink: Box<dyn Sink>, tally: Arc<Tally>, keeper: Option<Arc<Keeper>>) -> Self {
         Self {
             sink,
             vigilance: Vigilance::Routine,
             events: Events::default(),
+            tally,
+            keeper,
+            upkeep: Upkeep::Kept,
+            offset: None,
             unready: None,
             failing: false,
-            missed: Missed::default(),
+            mentioned: Missing::default(),
         }
     }
 
@@ -45,37 +58,52 @@ impl Outlet {
 
     /// Opens the sink for a record that will reach it later. Failure shows when it does.
     pub(super) fn open(&mut self, second: i64) {
-        let _ = self.sink.prepare(second, self.vigilance, &mut self.events);
-    }
-
-    /// What is to be done once the desk is unlocked.
-    pub(super) fn take_events(&mut self) -> Events {
-        self.sink.settle(&mut self.events);
-        std::mem::take(&mut self.events)
-    }
-
-    pub(super) fn finish(&mut self) {
-        self.sink.settle(&mut self.events);
-        self.sink.finish(&mut self.events);
+        self.room(second);
+        self.unready = None;
     }
 
     pub(super) fn reopen(&mut self) {
         if let Err(error) = self.sink.reopen(&mut self.events) {
             let text =
                 format!("cannot reopen {}: {error}; writing on to the old file", self.sink.name());
-            self.events.notice(NoticeKind::File, text);
+            self.events.error(text);
         }
     }
 
-    fn fail(&mut self, batch: Batch<'_>, Shortfall { written, error }: Shortfall) {
-        let (whole, rest) = batch.split_after(written);
-        let count = (batch.ends.len() - whole) as u64;
-        let diverts = self.sink.as_file().is_some();
-        if diverts && Stream::Stderr.write_all(rest).is_ok() {
-            self.missed.diverted += count;
-        } else {
-            self.missed.lost += count;
+    pub(super) fn sync(&mut self) {
+        if let Some(file) = self.sink.as_file() {
+            file.sync(&mut self.events);
         }
+    }
+
+    /// Tells the keeper which file is open. This must precede each batch and each clean-up.
+    pub(super) fn note_target(&mut self) {
+        let Some(keeper) = &self.keeper else { return };
+        self.offset = self.sink.as_file().and_then(|file| file.status()).map(|(path, status)| {
+            if keeper.note(path, status) == Upkeep::LanesOrphaned {
+                self.upkeep = Upkeep::LanesOrphaned;
+            }
+            status.len
+        });
+    }
+
+    /// What is to be done once the desk is unlocked.
+    pub(super) fn take_events(&mut self) -> Events {
+        self.sink.settle(&mut self.events);
+        self.tally.errors.add(self.events.errors);
+        self.tally.rotations.add(self.events.rotations);
+        std::mem::take(&mut self.events)
+    }
+
+    pub(super) fn finish(&mut self) {
+        self.sink.finish(&mut self.events);
+    }
+
+    fn fail(&mut self, unwritten: &[u8], count: usize, error: &io::Error) {
+        let diverts = self.sink.as_file().is_some();
+        let diverted = diverts && Stream::Stderr.write_all(unwritten).is_ok();
+        if diverted { &self.tally.diverted } else { &self.tally.lost }.add(count);
+        self.tally.errors.add(1);
         if !std::mem::replace(&mut self.failing, true) {
             let meanwhile = if diverts { "go to stderr" } else { "are dropped" };
             let text = format!(
@@ -86,36 +114,57 @@ impl Outlet {
         }
     }
 
-    /// If the sink works again after missing records, a sentence that says how many.
-    pub(super) fn take_gap(&mut self) -> Option<String> {
-        if self.failing { None } else { self.take_missed("can be written again") }
+    /// Sentences for the log that say which records it lacks, once it can be written.
+    pub(super) fn take_gaps(&mut self) -> [Option<String>; 2] {
+        if self.failing { [None, None] } else { self.take_missing("can be written again") }
     }
 
     /// At the end, counts what a sink that never recovered has missed.
-    pub(super) fn report_open_gap(&mut self) {
-        if let Some(text) =
-            self.failing.then(|| self.take_missed("still cannot be written")).flatten()
-        {
-            self.events.notice(NoticeKind::Loss, text);
+    pub(super) fn report_open_gaps(&mut self) {
+        if self.failing {
+            self.take_missing("still cannot be written")
+                .into_iter()
+                .flatten()
+                .for_each(|text| self.events.notice(NoticeKind::Loss, text));
         }
     }
 
-    fn take_missed(&mut self, state: &str) -> Option<String> {
-        let Missed { diverted, lost } = std::mem::take(&mut self.missed);
-        let all = Some(diverted + lost).filter(|&all| all > 0)?;
-        let name = self.sink.name();
-        Some(format!(
-            "{name} {state}; it missed {all} records ({diverted} went to stderr, {lost} were lost)"
-        ))
+    /// In a forked child: what is missing so far is for the parent to mention.
+    pub(super) fn forked(&mut self) {
+        self.take_missing("");
+        self.sink.forked();
+    }
+
+    fn take_missing(&mut self, state: &str) -> [Option<String>; 2] {
+        let now = Missing {
+            overflowed: self.tally.overflowed.get(),
+            diverted: self.tally.diverted.get(),
+            lost: self.tally.lost.get(),
+        };
+        let then = std::mem::replace(&mut self.mentioned, now);
+        let (overflowed, diverted, lost) =
+            (now.overflowed - then.overflowed, now.diverted - then.diverted, now.lost - then.lost);
+        let missed = diverted + lost;
+        [
+            (missed > 0).then(|| format!("{} {state}; it missed {missed} records ({diverted} went to stderr, {lost} were lost)", self.sink.name())),
+            (overflowed > 0).then(|| format!("{overflowed} records were dropped because the buffer was full")),
+        ]
     }
 }
 
 impl Target for Outlet {
     fn room(&mut self, second: i64) -> Room {
-        self.sink.prepare(second, self.vigilance, &mut self.events).unwrap_or_else(|error| {
+        let room = self.sink.prepare(second, self.vigilance, &mut self.events);
+        self.note_target();
+        room.unwrap_or_else(|error| {
             self.unready = Some(error);
             Room::UNLIMITED
         })
+    }
+
+    fn offset(&self) -> Option<u64> {
+        // Without a file nothing will be written, which is what an offset past any end says.
+        self.keeper.as_ref().map(|_| self.offset.unwrap_or(u64::MAX))
     }
 
     fn put(&mut self, batch: Batch<'_>) {
@@ -123,9 +172,18 @@ impl Target for Outlet {
             Some(error) => Err(Shortfall { written: 0, error }),
             None => self.sink.write(batch),
         };
-        match outcome {
-            Ok(()) => self.failing = false,
-            Err(shortfall) => self.fail(batch, shortfall),
-        }
+        let (records, bytes) = match outcome {
+            Ok(()) => {
+                self.failing = false;
+                (batch.ends.len(), batch.bytes.len())
+            }
+            Err(Shortfall { written, error }) => {
+                let (whole, rest) = batch.split_after(written);
+                self.fail(rest, batch.ends.len() - whole, &error);
+                (whole, written)
+            }
+        };
+        self.tally.records.add(records);
+        self.tally.bytes.add(bytes);
     }
 }

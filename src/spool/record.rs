@@ -1,5 +1,11 @@
 //! How a record lies in a lane: a header of three little-endian words, the line, and padding up to
 //! a multiple of eight bytes. It holds no pointer, so another process can read it.
+//!
+//! | Word | Low to high bits |
+//! |---|---|
+//! | 0 | the line's length (32), the checksum (32) |
+//! | 1 | the stamp |
+//! | 2 | the kind (8), the lap of the ring (16), the Unix time (40, signed) |
 
 pub(super) const HEADER: usize = 24;
 pub(super) const ALIGN: usize = 8;
@@ -19,6 +25,14 @@ pub(crate) struct Entry<'a> {
     pub(crate) line: &'a [u8],
 }
 
+/// Where a record was put. A sealed record proves this, which tells it from damage and from what an
+/// earlier lap left behind. Only mapped lanes seal their records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Seal {
+    pub(super) offset: usize,
+    pub(super) lap: u16,
+}
+
 /// The bytes that a line of `len` bytes takes in a lane.
 #[inline]
 pub(super) const fn size(len: usize) -> usize {
@@ -28,12 +42,28 @@ pub(super) const fn size(len: usize) -> usize {
 impl<'a> Entry<'a> {
     /// Fills `slot`, which is `size(self.line.len())` bytes long.
     #[inline]
-    pub(super) fn encode(&self, slot: &mut [u8]) {
+    pub(super) fn encode(&self, slot: &mut [u8], seal: Option<Seal>) {
         let (header, body) = slot.split_at_mut(HEADER);
-        header[..8].copy_from_slice(&(self.line.len() as u64).to_le_bytes());
-        header[8..16].copy_from_slice(&self.stamp.to_le_bytes());
-        header[16..].copy_from_slice(&(self.second << 8 | i64::from(KIND_LINE)).to_le_bytes());
         body[..self.line.len()].copy_from_slice(self.line);
+        let (lap, checksum) = seal.map_or((0, 0), |seal| (seal.lap, self.checksum(seal)));
+        header[..8]
+            .copy_from_slice(&(u64::from(checksum) << 32 | self.line.len() as u64).to_le_bytes());
+        header[8..16].copy_from_slice(&self.stamp.to_le_bytes());
+        header[16..].copy_from_slice(&self.last_word(lap).to_le_bytes());
+    }
+
+    #[inline]
+    fn last_word(&self, lap: u16) -> u64 {
+        (self.second as u64) << 24 | u64::from(lap) << 8 | u64::from(KIND_LINE)
+    }
+
+    #[inline]
+    fn checksum(&self, seal: Seal) -> u32 {
+        checksum(
+            fold(self.stamp ^ KEYS[0], self.last_word(seal.lap) ^ KEYS[1])
+                ^ (seal.offset as u64) << 32,
+            self.line,
+        )
     }
 
     /// The entry that `encode` put into `slot`.
@@ -42,9 +72,19 @@ impl<'a> Entry<'a> {
         let (header, body) = slot.split_at(HEADER);
         Self {
             stamp: word(&header[8..]),
-            second: word(&header[16..]) as i64 >> 8,
+            second: word(&header[16..]) as i64 >> 24,
             line: &body[..length(header) as usize],
         }
+    }
+
+    /// The intact sealed record at `offset` in untrusted bytes, and its lap.
+    pub(super) fn verify(ring: &'a [u8], offset: usize) -> Option<(Self, u16)> {
+        let header = ring.get(offset..)?.get(..HEADER).filter(|header| header[16] == KIND_LINE)?;
+        let entry =
+            Self::decode(ring[offset..].get(..HEADER.checked_add(length(header) as usize)?)?);
+        let lap = (word(&header[16..]) >> 8) as u16;
+        (entry.checksum(Seal { offset, lap }) == (word(header) >> 32) as u32)
+            .then_some((entry, lap))
     }
 }
 
@@ -58,4 +98,30 @@ pub(super) fn length(bytes: &[u8]) -> u32 {
 #[inline]
 pub(super) fn word(bytes: &[u8]) -> u64 {
     bytes.first_chunk().map_or(0, |word| u64::from_le_bytes(*word))
+}
+
+/// The first fractional bits of the square roots of 2, 3 and 5, made odd.
+const KEYS: [u64; 3] = [0x6A09_E667_F3BC_C909, 0xBB67_AE85_84CA_A73B, 0x3C6E_F372_FE94_F82B];
+
+#[inline]
+fn fold(a: u64, b: u64) -> u64 {
+    let product = u128::from(a) * u128::from(b);
+    product as u64 ^ (product >> 64) as u64
+}
+
+/// Detects accidents, not forgery. Part of the stored format, and on the hot path: the products do
+/// not depend on each other, so a line takes a few nanoseconds where a CRC takes tens.
+#[inline]
+pub(super) fn checksum(seed: u64, bytes: &[u8]) -> u32 {
+    let (mut sum, mut key) = (seed ^ bytes.len() as u64, KEYS[0]);
+    let mut add = |block: &[u8]| {
+        key = key.wrapping_add(KEYS[2]);
+        sum = sum.wrapping_add(fold(word(block) ^ key, word(&block[8..]) ^ KEYS[1]));
+    };
+    bytes.chunks_exact(16).for_each(&mut add);
+    match bytes.last_chunk::<16>() {
+        Some(last) => add(last),
+        None => add(&std::array::from_fn::<u8, 16, _>(|at| bytes.get(at).copied().unwrap_or(0))),
+    }
+    (fold(sum, KEYS[2]) >> 16) as u32
 }

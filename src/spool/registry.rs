@@ -45,7 +45,7 @@ fn each(visit: impl Fn(&Spool)) {
 fn drain_all() {
     each(|spool| {
         if spool.buffering.is_some() {
-            spool.drain(Vigilance::Now);
+            spool.flush();
         }
     });
 }

@@ -1,10 +1,13 @@
 //! Which lanes a spool has. Its lock is never held across a write, so a stalled sink does not keep
 //! a new thread from getting a lane.
 
+use super::crash::Keeper;
 use super::drain::Source;
 use super::lane::{self, Reader, Writer};
+use super::memory::Memory;
 use super::mode::Buffering;
 use crate::os::{Lock, ticks};
+use std::io;
 use std::thread::Thread;
 
 /// How many lanes of ended threads are kept for new ones.
@@ -25,22 +28,39 @@ pub(super) struct Roster {
 
 impl Roster {
     /// A lane for a thread that has none. Some thousands of threads past the budget, there is none.
-    pub(super) fn first_lane(&mut self, buffering: &Buffering) -> Option<Writer> {
+    pub(super) fn first_lane(
+        &mut self,
+        buffering: &Buffering,
+        keeper: Option<&Keeper>,
+    ) -> io::Result<Option<Writer>> {
+        self.spares.retain(|spare| !spare.is_revoked());
         let allowed = self.bytes < buffering.budget().saturating_add(4096 * Buffering::FIRST_LANE);
-        self.spares.pop().or_else(|| allowed.then(|| self.make(Buffering::FIRST_LANE))?)
+        self.spares
+            .pop()
+            .map(Ok)
+            .or_else(|| allowed.then(|| self.make(Buffering::FIRST_LANE, keeper)))
+            .transpose()
     }
 
     /// A lane for a thread that has filled its first, if the budget allows.
-    pub(super) fn full_lane(&mut self, buffering: &Buffering) -> Option<Writer> {
+    pub(super) fn full_lane(
+        &mut self,
+        buffering: &Buffering,
+        keeper: Option<&Keeper>,
+    ) -> Option<Writer> {
         let capacity = buffering.full_lane();
-        (self.bytes + capacity <= buffering.budget()).then(|| self.make(capacity))?
+        (self.bytes + capacity <= buffering.budget()).then(|| self.make(capacity, keeper))?.ok()
     }
 
-    fn make(&mut self, capacity: usize) -> Option<Writer> {
-        let (writer, reader) = lane::on_heap(capacity)?;
+    /// A lane of `capacity` bytes, a power of two; in a file if there is a keeper.
+    pub(super) fn make(&mut self, capacity: usize, keeper: Option<&Keeper>) -> io::Result<Writer> {
+        let len = lane::RING_AT + capacity;
+        let (writer, reader) = lane::in_memory(
+            keeper.map_or_else(|| Memory::on_heap(len), |keeper| keeper.lane(len))?,
+        );
         self.arrivals.push(reader);
         self.bytes += capacity;
-        Some(writer)
+        Ok(writer)
     }
 
     pub(super) fn give_back(&mut self, writer: Writer) {

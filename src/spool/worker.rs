@@ -40,8 +40,9 @@ impl AtomicPace {
         }
     }
 
-    pub(super) fn stop_buffering(&self) {
-        self.0.store(Pace::Unbuffered as u8, Ordering::Relaxed);
+    /// Returns whether records were buffered until now.
+    pub(super) fn stop_buffering(&self) -> bool {
+        self.0.swap(Pace::Unbuffered as u8, Ordering::Relaxed) != Pace::Unbuffered as u8
     }
 
     fn change(&self, from: Pace, to: Pace) -> bool {
@@ -78,8 +79,10 @@ impl Spool {
     /// Drains for the timer. Returns whether the timer must go on.
     fn tick(&self) -> bool {
         let announced = self.pace.get() != Pace::Ticking;
-        let active = self.with_desk(Vigilance::Routine, |desk| std::mem::take(&mut desk.active))
-            == Some(true);
+        let active = self.with_desk(Vigilance::Routine, |desk| {
+            self.sync_if_asked(desk);
+            std::mem::take(&mut desk.active)
+        }) == Some(true);
         if active {
             self.pace.change(Pace::Dozing, Pace::Ticking);
         } else if !announced {

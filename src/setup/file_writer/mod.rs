@@ -16,6 +16,7 @@ use crate::dispatch::{LogWriter, Output};
 use crate::format::{DeferredNow, Format, FormatChoice, FormatFunction, default_format};
 use crate::sink::file::{FileSink, FileSpec, LogfileSelector, Plan};
 use crate::sink::{Events, Sink};
+use crate::spool::{self, Site, SpoolOptions};
 use log::{LevelFilter, Record};
 use std::path::PathBuf;
 use std::{fmt, io};
@@ -47,14 +48,21 @@ impl FileLogWriter {
         FileLogWriterBuilder { file: FileOptions::new(spec), mode: WriteMode::Direct }
     }
 
-    pub(super) fn start(sink: FileSink, options: FileOptions, mode: WriteMode) -> Self {
+    pub(super) fn start(mut sink: FileSink, options: FileOptions, mode: WriteMode) -> Self {
         let function = if let FormatChoice::Function(function) = options.format {
             function
         } else {
             default_format
         };
         let format = Format::new(options.format, options.format_options);
-        let output = Output::start(format, Box::new(sink), mode.buffering(options.overflow));
+        let site = recover_for(&mut sink);
+        let spool = SpoolOptions {
+            buffering: mode.buffering(options.overflow),
+            crash_safe_at: options.crash_safe.then_some(site),
+            sync_on_flush: options.sync_on_flush,
+        };
+        let mut output = Output::start(format, Box::new(sink), spool);
+        output.sync_level = options.sync_level;
         Self { output, function, max_level: options.max_level, mode, zone: options.plan.zone }
     }
 
@@ -65,7 +73,7 @@ impl FileLogWriter {
     }
 
     /// Goes on with the files that `builder` describes. Earlier records go to the old file. The
-    /// format, line end, time zone and level stay as they are.
+    /// format, line end, time zone, level, syncing and crash-safe spool stay as they are.
     ///
     /// # Errors
     /// [`Error::Reset`] if the write mode differs, or as [`FileLogWriterBuilder::try_build`].
@@ -74,9 +82,13 @@ impl FileLogWriter {
         if builder.mode != self.mode {
             return Err(Error::Reset);
         }
-        let new = FileSink::new(Plan { zone: self.zone, ..builder.file.plan.clone() })?;
+        let (zone, durable) = (self.zone, self.config()?.0.durable);
+        let mut new = FileSink::new(Plan { zone, durable, ..builder.file.plan.clone() })?;
+        recover_for(&mut new);
         self.with_file(|old, events| {
-            old.settle(events);
+            if durable {
+                old.sync(events);
+            }
             old.finish(events);
             *old = new;
             Ok(())
@@ -126,6 +138,13 @@ impl FileLogWriter {
             .with_sink(|sink, events| sink.as_file().map(|file| work(file, events)).transpose());
         outcome?.ok_or(Error::NoFileLogger)
     }
+}
+
+/// Recovers what crashed runs left for this sink, whether or not this run is crash-safe.
+fn recover_for(sink: &mut FileSink) -> Site {
+    let site = Site { folder: sink.folder().to_owned(), name: sink.lasting_name() };
+    spool::recover_at_start(&site, &sink.fallback_path()).iter().for_each(|log| sink.spare(log));
+    site
 }
 
 impl LogWriter for FileLogWriter {

@@ -22,6 +22,7 @@ impl Logger {
         logger.origin = Origin::Environment;
         logger.file_mode = environment.write_mode();
         logger.file.plan.rotation = environment.rotation();
+        logger.file.crash_safe = environment.switch("RUST_LOG_CRASH_SAFE");
         match environment.destination() {
             Destination::Stream(stream) => logger.primary = Primary::Stream(stream),
             Destination::File(spec) => {

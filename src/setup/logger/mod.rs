@@ -59,6 +59,7 @@ pub struct Logger {
     error_channel: Option<ErrorChannel>,
     broken_channel: Option<Broken>,
     reopen_signal: Option<i32>,
+    log_panics: bool,
     origin: Origin,
     /// Said once the logger runs.
     notices: Vec<Notice>,
@@ -118,6 +119,7 @@ impl Logger {
             error_channel: None,
             broken_channel: None,
             reopen_signal: None,
+            log_panics: false,
             origin: Origin::Code,
             notices: Vec::new(),
         }
@@ -261,6 +263,12 @@ impl Logger {
     /// Sets where the loggers of this process report their own trouble.
     pub fn error_channel(self, channel: ErrorChannel) -> Self {
         Self { error_channel: Some(channel), ..self }
+    }
+
+    /// Logs each panic as an error with the target `panic`, whatever the spec says, and then calls
+    /// the panic hook that was installed before. A backtrace is included if `RUST_BACKTRACE` asks.
+    pub fn log_panics(self) -> Self {
+        Self { log_panics: true, ..self }
     }
 
     /// With `true`, panics when a notice cannot be delivered. By default it is dropped.

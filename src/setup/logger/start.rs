@@ -13,6 +13,7 @@ use crate::setup::handle::{LoggerHandle, Parts};
 use crate::setup::{FileLogWriter, WriteMode, environment};
 use crate::sink::StreamSink;
 use crate::sink::file::FileSink;
+use crate::spool::SpoolOptions;
 use log::{LevelFilter, Log};
 use std::sync::Arc;
 
@@ -59,6 +60,10 @@ impl Logger {
             },
             _ => None,
         };
+        if self.file.crash_safe && sink.is_none() {
+            let text = "crash-safe mode is for files, and this logger has none; ignoring it";
+            self.notices.push(Notice::new(NoticeKind::Setting, text));
+        }
         if self.origin == Origin::Code {
             self.notices
                 .extend(self.spec.doubts().map(|doubt| Notice::new(NoticeKind::Setting, doubt)));
@@ -84,7 +89,7 @@ impl Logger {
             _ => Destination::Output(Output::start(
                 format,
                 Box::new(StreamSink::new(stream)),
-                buffering,
+                SpoolOptions { buffering, ..SpoolOptions::default() },
             )),
         };
         Route { destination, ceiling: level.unwrap_or(usual_level), duplicates_to }
@@ -141,7 +146,11 @@ impl Checked {
                 let format = Format::new(format, logger.console_format_options());
                 let sink = parts.memory.insert(crate::sink::memory::MemorySink::new(max_size));
                 add(
-                    Destination::Output(Output::start(format, Box::new(sink.clone()), None)),
+                    Destination::Output(Output::start(
+                        format,
+                        Box::new(sink.clone()),
+                        SpoolOptions::default(),
+                    )),
                     logger.writer_level,
                 );
             }
@@ -157,6 +166,7 @@ impl Checked {
             filter: logger.filter.map(Arc::from),
             ordinary,
             named: logger.named.into_iter().map(name).collect(),
+            errors: Arc::default(),
         };
         if let Some(signal) = logger.reopen_signal {
             let added = routes
@@ -178,6 +188,9 @@ impl Checked {
         let dispatch = Arc::new(Dispatch::new(logger.spec, routes));
         place.into_iter().for_each(|place| place.install(&dispatch));
         dispatch.reconfigure(|_, _| ());
+        if logger.log_panics {
+            crate::setup::panics::log_to(Arc::downgrade(&dispatch));
+        }
         logger.notices.into_iter().for_each(notice::report);
         LoggerHandle::new(dispatch, parts)
     }

@@ -20,6 +20,8 @@ pub(super) struct LiveFile {
     /// The Unix time at which the file was begun.
     pub(super) born: i64,
     tail: Tail,
+    /// The length when last synced; `None` before the first time.
+    synced: Option<u64>,
 }
 
 /// What became of a file since it was opened.
@@ -46,8 +48,15 @@ impl LiveFile {
         };
         let metadata = file.metadata()?;
         let born = birth(&metadata, second);
-        let mut live =
-            Self { file, path: path.to_owned(), id: None, len: 0, born, tail: Tail::Whole };
+        let mut live = Self {
+            file,
+            path: path.to_owned(),
+            id: None,
+            len: 0,
+            born,
+            tail: Tail::Whole,
+            synced: None,
+        };
         if metadata.is_file() {
             if plan.rotation.is_some() {
                 file::mark_in_use(&live.file);
@@ -65,6 +74,22 @@ impl LiveFile {
 
     pub(super) fn is_regular(&self) -> bool {
         self.id.is_some()
+    }
+
+    pub(super) fn status(&self) -> Option<Status> {
+        Status::of(&self.file).ok().filter(|_| self.is_regular())
+    }
+
+    pub(super) fn sync(&mut self) -> io::Result<()> {
+        if !self.is_regular() || self.synced == Some(self.len) {
+            return Ok(());
+        }
+        self.file.sync_data()?;
+        // A new file's content is of no use without its name.
+        self.path
+            .parent()
+            .filter(|_| self.synced.replace(self.len).is_none())
+            .map_or(Ok(()), file::sync_folder)
     }
 
     pub(super) fn append(&mut self, batch: Batch<'_>) -> Result<(), Shortfall> {

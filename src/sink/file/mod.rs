@@ -25,6 +25,7 @@ pub use selector::LogfileSelector;
 use super::{Batch, Events, Room, Shortfall, Sink, Vigilance};
 use crate::notice::NoticeKind;
 use crate::os::Stream;
+use crate::os::file::Status;
 use crate::{Error, clock};
 use janitor::Janitor;
 use live::{Fate, LiveFile};
@@ -36,6 +37,9 @@ use std::time::{Duration, Instant};
 
 /// How long a busy file goes without a look at what other programs did to it.
 const LOOK_INTERVAL: Duration = Duration::from_millis(20);
+
+/// So many writes in each interval get a look of their own, which at a modest rate is all of them.
+const SPARE_LOOKS: u32 = 8;
 
 /// How long a renamed file stays in use. Whoever renamed it may be about to create the new file
 /// with its own permissions, and to send a signal that divides the records exactly.
@@ -55,6 +59,7 @@ pub(crate) struct FileSink {
     janitor: Arc<Janitor>,
     cleanup_due: bool,
     last_look: Instant,
+    spare_looks: u32,
     last_in_place: Instant,
     failed_rotation: Option<Instant>,
 }
@@ -73,6 +78,7 @@ impl FileSink {
             janitor: Arc::default(),
             cleanup_due: false,
             last_look: Instant::now(),
+            spare_looks: SPARE_LOOKS,
             last_in_place: Instant::now(),
             failed_rotation: None,
         })
@@ -80,6 +86,40 @@ impl FileSink {
 
     pub(crate) fn plan(&self) -> &Plan {
         &self.plan
+    }
+
+    pub(crate) fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// The name without start time or infix, which stays the same from run to run.
+    pub(crate) fn lasting_name(&self) -> std::ffi::OsString {
+        self.plan.spec.stem(None, self.plan.zone).name("")
+    }
+
+    /// The open file, if it is a regular one.
+    pub(crate) fn status(&self) -> Option<(&Path, Status)> {
+        self.live.as_ref().and_then(|live| Some((&*live.path, live.status()?)))
+    }
+
+    /// A file that fits records of an earlier run, when it is not known which one they were for.
+    pub(crate) fn fallback_path(&self) -> PathBuf {
+        let rotator =
+            self.plan.rotation.map(|rotation| Rotator::new(&self.plan, rotation, &self.folder, 0));
+        let current = rotator.and_then(|rotator| rotator.archives.current).unwrap_or_default();
+        self.folder.join(self.plan.spec.stem(None, self.plan.zone).name(current))
+    }
+
+    /// Keeps this run from truncating `path`, which has just been given a crashed run's last records.
+    pub(crate) fn spare(&mut self, path: &Path) {
+        self.plan.append |=
+            self.plan.rotation.is_none() && path == self.folder.join(self.lasting_name());
+    }
+
+    pub(crate) fn sync(&mut self, events: &mut Events) {
+        if let Some(Err(error)) = self.live.as_mut().map(LiveFile::sync) {
+            events.error(format!("cannot sync {}: {error}", self.name()));
+        }
     }
 
     /// `path` as the user would write it.
@@ -124,12 +164,12 @@ impl FileSink {
     }
 
     fn switch_to(&mut self, live: LiveFile, events: &mut Events) {
+        if self.plan.durable {
+            self.sync(events);
+        }
         if let Some(link) = &self.plan.symlink {
             if let Err(error) = link::point(link, &live.path) {
-                events.notice(
-                    NoticeKind::File,
-                    format!("cannot make the link {}: {error}", link.display()),
-                );
+                events.error(format!("cannot make the link {}: {error}", link.display()));
             }
         }
         if self.plan.print_message {
@@ -150,6 +190,7 @@ impl FileSink {
         {
             let next = rotator.rotate(&self.plan, &self.folder, live, second)?;
             self.switch_to(next, events);
+            events.rotations += 1;
         }
         Ok(())
     }
@@ -167,10 +208,7 @@ impl FileSink {
             let empty =
                 self.live.as_ref().filter(|live| live.len == 0).map(|live| live.path.clone());
             self.failed_rotation = self.rotate(second, events).err().map(|error| {
-                events.notice(
-                    NoticeKind::File,
-                    format!("cannot rotate {}: {error}; writing on to it", self.name()),
-                );
+                events.error(format!("cannot rotate {}: {error}; writing on to it", self.name()));
                 Instant::now()
             });
             if let Some(empty) = empty.filter(|empty| Some(empty) != self.path.as_ref()) {
@@ -186,16 +224,21 @@ impl FileSink {
 
     fn look(&mut self, second: i64, vigilance: Vigilance, events: &mut Events) {
         let now = Instant::now();
-        if vigilance == Vigilance::Routine && now - self.last_look < LOOK_INTERVAL {
-            return;
+        if now - self.last_look >= LOOK_INTERVAL {
+            (self.last_look, self.spare_looks) = (now, SPARE_LOOKS);
+        } else if vigilance == Vigilance::Routine {
+            let Some(left) = self.spare_looks.checked_sub(1) else { return };
+            self.spare_looks = left;
         }
-        self.last_look = now;
         match self.live.as_mut().map(LiveFile::inspect) {
             Some(Fate::Deleted) => {
                 self.live = None;
                 events.notice(
                     NoticeKind::File,
-                    format!("{} was deleted while in use; creating it again", self.name()),
+                    format!(
+                        "{} was deleted while in use; the next record creates it again",
+                        self.name()
+                    ),
                 );
             }
             Some(Fate::Renamed) if vigilance == Vigilance::BeforeReopening => {}
@@ -207,7 +250,7 @@ impl FileSink {
                         "cannot reopen {}: {error}; writing on to the renamed file",
                         self.name()
                     );
-                    events.notice(NoticeKind::File, text);
+                    events.error(text);
                 }
             }
             Some(Fate::InPlace) | None => self.last_in_place = now,
@@ -253,6 +296,9 @@ impl Sink for FileSink {
     }
 
     fn finish(&mut self, events: &mut Events) {
+        // The last records may have gone into a deleted file, which should not pass in silence.
+        self.look(clock::now().time.second, Vigilance::BeforeReopening, events);
+        self.settle(events);
         let janitor = Arc::clone(&self.janitor);
         events.chores.push(Box::new(move || janitor.finish()));
     }

@@ -29,6 +29,8 @@ pub(crate) struct Plan {
     pub(crate) print_message: bool,
     pub(crate) symlink: Option<PathBuf>,
     pub(crate) permissions: Option<u32>,
+    /// A file is synced before it is left, since a later sync would not reach it.
+    pub(crate) durable: bool,
     pub(crate) zone: Zone,
 }
 
@@ -44,6 +46,7 @@ impl Plan {
             print_message: false,
             symlink: None,
             permissions: None,
+            durable: false,
             zone: Zone::Local,
         }
     }

@@ -1,0 +1,48 @@
+//! Crash-safe mode: lanes in mapped files, and recovering what a dead process left in them.
+//!
+//! # Protocol
+//!
+//! The kernel keeps every store to a mapped file, however the process ends. A log call returns only
+//! after its record and the lane's `head` are stored, and `tail` moves only after the record is in
+//! the log. So a dead process's lanes hold all that the log lacks, and perhaps one batch more: the
+//! one that was being written.
+//!
+//! To tell how much of that batch arrived, the drain first notes in each lane how far the batch
+//! reaches (`taken`) and how long the log is (`offset`). Recovery looks for the batch's records in
+//! the log from there on. A batch never spans a rotation, and the `target` file names the log before
+//! any batch goes to it.
+//!
+//! Recovery changes no lane. It notes in `progress` where in the log it begins, so that after a kill
+//! the next recovery can look for its records in the same way.
+//!
+//! `docs/spool-format.md` has the layout of the files.
+
+mod folder;
+mod keeper;
+mod overlap;
+mod recovery;
+mod salvage;
+mod target;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use folder::Site;
+pub(super) use keeper::{Keeper, Upkeep};
+pub use recovery::recover;
+pub(crate) use recovery::recover_at_start;
+
+use super::record::word;
+
+const VERSION: u64 = 1;
+const MAGIC: &[u8; 8] = b"logspool";
+/// Every file of a spool starts with the magic and the version.
+const LABEL: usize = 16;
+
+fn label() -> Vec<u8> {
+    [*MAGIC, VERSION.to_le_bytes()].concat()
+}
+
+/// The version of a file, if it has a label.
+fn version_of(bytes: &[u8]) -> Option<u64> {
+    bytes.get(..LABEL)?.strip_prefix(MAGIC).map(word)
+}

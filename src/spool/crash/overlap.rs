@@ -1,0 +1,70 @@
+//! Finding out how much of an interrupted write reached the log.
+
+use crate::os::file::{FileId, Status};
+use crate::spool::record::Entry;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+/// How much of other processes' lines is searched through.
+const FOREIGN_BYTES: u64 = 64 << 20;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Overlap {
+    /// So many records are in the log.
+    pub(super) whole: usize,
+    /// The log ends with so many bytes of the next.
+    pub(super) torn: usize,
+}
+
+impl Overlap {
+    /// Looks for `records` from `offset` on in the file `id`, which is `log` unless it was renamed.
+    pub(super) fn find(
+        log: &Path,
+        id: FileId,
+        offset: u64,
+        records: &[Entry<'_>],
+    ) -> io::Result<Self> {
+        let Some(path) = locate(log, id).filter(|_| !records.is_empty()) else {
+            return Ok(Self::default());
+        };
+        let most =
+            FOREIGN_BYTES + records.iter().map(|record| record.line.len() as u64).sum::<u64>();
+        let (mut file, mut text) = (File::open(&path)?, Vec::new());
+        file.seek(SeekFrom::Start(offset.min(file.metadata()?.len())))?;
+        let is_the_logs_end =
+            (file.take(most).read_to_end(&mut text)? as u64) < most && path == log;
+        let overlap = Self::of(&text, records);
+        Ok(if is_the_logs_end { overlap } else { Self { torn: 0, ..overlap } })
+    }
+
+    pub(super) fn of(mut text: &[u8], records: &[Entry<'_>]) -> Self {
+        for (whole, Entry { line, .. }) in records.iter().enumerate() {
+            // Lines of other processes may come between.
+            let mut starts = text
+                .split_inclusive(|&byte| byte == b'\n')
+                .scan(text, |rest, line| Some(std::mem::replace(rest, &rest[line.len()..])));
+            match starts.find(|rest| rest.starts_with(line) || line.starts_with(rest)) {
+                Some(rest) if rest.len() >= line.len() => text = &rest[line.len()..],
+                rest => return Self { whole, torn: rest.map_or(0, <[u8]>::len) },
+            }
+        }
+        Self { whole: records.len(), torn: 0 }
+    }
+}
+
+/// Device numbers may change when a machine restarts or a container is made anew, so within one
+/// folder the index alone decides.
+fn locate(log: &Path, id: FileId) -> Option<PathBuf> {
+    let siblings = fs::read_dir(log.parent()?)
+        .ok()?
+        .flatten()
+        .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
+    let is_it = |path: &PathBuf| Status::at(path).is_ok_and(|status| status.id.index == id.index);
+    // A log that was copied along with its spool is another file with the same content.
+    [log.to_owned()]
+        .into_iter()
+        .chain(siblings.map(|entry| entry.path()))
+        .find(is_it)
+        .or_else(|| log.is_file().then(|| log.to_owned()))
+}

@@ -1,0 +1,115 @@
+//! Reading a lane file, whatever state it is in.
+
+use super::{LABEL, VERSION, version_of};
+use crate::spool::lane::{HEAD_AT, OFFSET_AT, RING_AT, TAIL_AT, TAKEN_AT};
+use crate::spool::record::{self, ALIGN, Entry, WRAP};
+
+/// What a lane file holds that may be missing from the log.
+#[derive(Debug, Default)]
+pub(super) struct Salvage<'a> {
+    /// The records of the batch that was being written, and the log's length before it.
+    pub(super) in_flight: Vec<Entry<'a>>,
+    pub(super) offset: u64,
+    /// The records after those.
+    pub(super) waiting: Vec<Entry<'a>>,
+    pub(super) damaged: bool,
+}
+
+struct Ring<'a> {
+    /// Shorter than `capacity` if the file was cut.
+    bytes: &'a [u8],
+    capacity: u64,
+}
+
+type Placed<'a> = (u64, Entry<'a>);
+
+pub(super) fn salvage(file: &[u8]) -> Salvage<'_> {
+    let cursor = |at: usize| {
+        file.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |word| u64::from_ne_bytes(*word))
+    };
+    let [head, tail, taken, offset] = [HEAD_AT, TAIL_AT, TAKEN_AT, OFFSET_AT].map(cursor);
+    let labelled = version_of(file) == Some(VERSION);
+    if (labelled || file.len() < LABEL) && file.iter().skip(LABEL + 8).all(|&byte| byte == 0) {
+        // The process died while it was making the file, or before it used it.
+        return Salvage::default();
+    }
+    let bytes = file.get(RING_AT..).unwrap_or_default();
+    let stated = record::word(file.get(LABEL..).unwrap_or_default()).wrapping_sub(RING_AT as u64);
+    let is_cut =
+        labelled && stated.is_power_of_two() && (bytes.len() as u64..1 << 33).contains(&stated);
+    let ring = Ring {
+        bytes,
+        capacity: if is_cut { stated } else { bytes.len().next_power_of_two() as u64 },
+    };
+
+    let follows = |from: u64, to: u64| {
+        from % ALIGN as u64 == 0 && from < 1 << 62 && to.wrapping_sub(from) <= ring.capacity
+    };
+    let cursors_agree = follows(tail, taken) && follows(taken, head) && follows(tail, head);
+    let walked = (labelled && cursors_agree).then(|| ring.walk(tail, head)).flatten();
+    let damaged = walked.is_none() || stated != bytes.len() as u64;
+    let records = walked.unwrap_or_else(|| {
+        let start = [(tail, taken), (tail, head), (taken, head)]
+            .into_iter()
+            .find(|&(from, to)| to > 0 && follows(from, to));
+        ring.scan(start.map(|(from, _)| from))
+    });
+    let (in_flight, waiting): (Vec<_>, Vec<_>) =
+        records.into_iter().partition(|&(at, _)| cursors_agree && at < taken);
+    let entries = |records: Vec<_>| records.into_iter().map(|(_, entry)| entry).collect();
+    Salvage { in_flight: entries(in_flight), offset, waiting: entries(waiting), damaged }
+}
+
+impl<'a> Ring<'a> {
+    fn record_at(&self, position: u64) -> Option<Entry<'a>> {
+        let (entry, lap) = Entry::verify(self.bytes, (position % self.capacity) as usize)?;
+        (lap == (position / self.capacity) as u16).then_some(entry)
+    }
+
+    /// The records from `tail` on, if they follow each other without a gap at least up to `head`.
+    /// One more may be whole, though its call had not returned.
+    fn walk(&self, tail: u64, head: u64) -> Option<Vec<Placed<'a>>> {
+        let (mut position, mut records) = (tail, Vec::new());
+        while position < tail + self.capacity {
+            let offset = position % self.capacity;
+            if let Some(entry) = self.record_at(position) {
+                records.push((position, entry));
+                position += record::size(entry.line.len()) as u64;
+            } else if position < head
+                && self
+                    .bytes
+                    .get(offset as usize..)
+                    .is_some_and(|rest| record::length(rest) == WRAP)
+            {
+                // Damage can look like the mark; a true one has no record of this lap after it.
+                let end = position + self.capacity - offset;
+                if (position..end).step_by(ALIGN).any(|later| self.record_at(later).is_some()) {
+                    return None;
+                }
+                position = end;
+            } else {
+                break;
+            }
+        }
+        (position >= head).then_some(records)
+    }
+
+    /// Every intact record within one lap of `start`; without one, every intact record there is.
+    fn scan(&self, start: Option<u64>) -> Vec<Placed<'a>> {
+        let (mut offset, mut records) = (0, Vec::new());
+        while offset < self.bytes.len() {
+            let Some((entry, _)) = Entry::verify(self.bytes, offset) else {
+                offset += ALIGN;
+                continue;
+            };
+            let position =
+                start.map(|start| start + (offset as u64).wrapping_sub(start) % self.capacity);
+            if position.is_none_or(|position| self.record_at(position).is_some()) {
+                records.push((position.unwrap_or(u64::MAX), entry));
+            }
+            offset += record::size(entry.line.len());
+        }
+        records.sort_by_key(|&(position, entry)| (position, entry.stamp));
+        records
+    }
+}

@@ -1,0 +1,57 @@
+//! The `target` file: which log a spool's records belong in.
+
+use super::{LABEL, VERSION, label, version_of};
+use crate::os::file::{FileId, path_from_bytes};
+use crate::spool::record::{checksum, word};
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+pub(super) const TARGET: &str = "target";
+
+/// One page. Overwriting it needs no new space, and a kill cannot leave it half written.
+const SIZE: usize = 4096;
+const WORDS: usize = 5;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Target {
+    /// Relative to the folder that the spool is in, if it is in there; the two may then be moved.
+    pub(super) path: PathBuf,
+    pub(super) id: FileId,
+    /// Its Unix mode, in case it must be made again.
+    pub(super) permissions: u32,
+}
+
+impl Target {
+    pub(super) fn store(&self, spool: &Path) -> io::Result<()> {
+        let path = self.path.as_os_str().as_encoded_bytes();
+        let words = [self.id.device, self.id.index, self.permissions.into(), path.len() as u64];
+        let body = [&words.map(u64::to_le_bytes).concat(), path].concat();
+        let mut bytes =
+            [label(), u64::from(checksum(0, &body)).to_le_bytes().to_vec(), body].concat();
+        if bytes.len() > SIZE {
+            return Err(io::Error::other("the log's path is too long"));
+        }
+        bytes.resize(SIZE, 0);
+        File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(spool.join(TARGET))?
+            .write_all(&bytes)
+    }
+
+    /// `None` if it is damaged.
+    pub(super) fn decode(bytes: &[u8]) -> Option<Self> {
+        let words =
+            bytes.get(LABEL..LABEL + 8 * WORDS).filter(|_| version_of(bytes) == Some(VERSION))?;
+        let [sum, device, index, permissions, len] = std::array::from_fn(|n| word(&words[8 * n..]));
+        let body =
+            bytes[LABEL + 8..].get(..usize::try_from(len).ok()?.checked_add(8 * (WORDS - 1))?)?;
+        (u64::from(checksum(0, body)) == sum).then(|| Self {
+            path: path_from_bytes(&body[8 * (WORDS - 1)..]),
+            id: FileId { device, index },
+            permissions: permissions as u32,
+        })
+    }
+}

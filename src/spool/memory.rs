@@ -1,0 +1,80 @@
+//! The memory of a lane: on the heap, or in a mapped file that outlives the process.
+#![allow(unsafe_code)]
+
+use memmap2::MmapMut;
+use std::alloc::{self, Layout};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+use std::ptr::NonNull;
+
+/// What [`Memory::base`] is aligned to.
+pub(super) const ALIGNMENT: usize = 128;
+
+/// Initialised bytes at a fixed address, reached only through [`Memory::base`].
+pub(super) struct Memory {
+    base: NonNull<u8>,
+    len: usize,
+    home: Home,
+}
+
+enum Home {
+    Heap(Layout),
+    File { mapping: Option<MmapMut>, path: PathBuf },
+}
+
+impl Memory {
+    /// `len` zero bytes, if they can be had.
+    pub(super) fn on_heap(len: usize) -> io::Result<Self> {
+        let layout = Layout::from_size_align(len.max(1), ALIGNMENT).map_err(io::Error::other)?;
+        // SAFETY: the layout is not empty.
+        let base = NonNull::new(unsafe { alloc::alloc_zeroed(layout) })
+            .ok_or(io::ErrorKind::OutOfMemory)?;
+        Ok(Self { base, len, home: Home::Heap(layout) })
+    }
+
+    /// A new file of `label` and then zeros, `len` bytes in all. It is removed on drop.
+    pub(super) fn in_file(path: PathBuf, label: &[u8], len: usize) -> io::Result<Self> {
+        let mut file = File::options().read(true).write(true).create_new(true).open(&path)?;
+        let mut map = || {
+            // Written, not just sized: touching a hole on a full disk would raise SIGBUS.
+            let mut content = label.chain(io::repeat(0)).take(len as u64);
+            let mut block = vec![0; len.min(256 << 10)];
+            while let read @ 1.. = content.read(&mut block)? {
+                file.write_all(&block[..read])?;
+            }
+            // SAFETY: the file is new, in a folder that only this user may enter, and other
+            // instances of this crate leave it alone while this process lives.
+            unsafe { memmap2::MmapOptions::new().len(len).map_mut(&file) }
+        };
+        let mut mapping = map().inspect_err(|_| drop(fs::remove_file(&path)))?;
+        let base = NonNull::new(mapping.as_mut_ptr()).ok_or(io::ErrorKind::OutOfMemory)?;
+        Ok(Self { base, len, home: Home::File { mapping: Some(mapping), path } })
+    }
+
+    #[inline]
+    pub(super) fn base(&self) -> NonNull<u8> {
+        self.base
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(super) fn is_mapped(&self) -> bool {
+        matches!(self.home, Home::File { .. })
+    }
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        match &mut self.home {
+            // SAFETY: `base` came from the allocator with this layout.
+            Home::Heap(layout) => unsafe { alloc::dealloc(self.base.as_ptr(), *layout) },
+            Home::File { mapping, path } => {
+                drop(mapping.take());
+                let _ = fs::remove_file(path);
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! What a spool has done. It is counted once per batch, so a log call pays nothing for it.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// What a logger has done since it started; see [`LoggerHandle::stats`](crate::LoggerHandle::stats).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Records that are with the operating system. Buffered ones do not count yet.
+    pub records_written: u64,
+    /// Bytes that are with the operating system.
+    pub bytes_written: u64,
+    /// Records that went nowhere, because a buffer was full or an output failed.
+    pub records_dropped: u64,
+    /// Records that went to stderr because their file failed.
+    pub records_diverted: u64,
+    /// Failed attempts to write, open, sync or rotate.
+    pub errors: u64,
+    /// Files that were rotated.
+    pub rotations: u64,
+}
+
+impl std::iter::Sum for Stats {
+    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
+        all.fold(Self::default(), |sum, next| Self {
+            records_written: sum.records_written + next.records_written,
+            bytes_written: sum.bytes_written + next.bytes_written,
+            records_dropped: sum.records_dropped + next.records_dropped,
+            records_diverted: sum.records_diverted + next.records_diverted,
+            errors: sum.errors + next.errors,
+            rotations: sum.rotations + next.rotations,
+        })
+    }
+}
+
+/// Relaxed throughout: a count guards no memory.
+#[derive(Debug, Default)]
+pub(crate) struct Count(AtomicU64);
+
+impl Count {
+    pub(crate) fn add(&self, more: usize) {
+        if more > 0 {
+            self.0.fetch_add(more as u64, Ordering::Relaxed);
+        }
+    }
+
+    pub(crate) fn get(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// [`Stats`] that can be read without the desk, which a stalled sink may be holding.
+#[derive(Debug, Default)]
+pub(super) struct Tally {
+    pub(super) records: Count,
+    pub(super) bytes: Count,
+    /// Dropped by callers whose lanes were full.
+    pub(super) overflowed: Count,
+    /// Dropped because the sink failed.
+    pub(super) lost: Count,
+    pub(super) diverted: Count,
+    pub(super) errors: Count,
+    pub(super) rotations: Count,
+}
+
+impl Tally {
+    pub(super) fn stats(&self) -> Stats {
+        Stats {
+            records_written: self.records.get(),
+            bytes_written: self.bytes.get(),
+            records_dropped: self.overflowed.get() + self.lost.get(),
+            records_diverted: self.diverted.get(),
+            errors: self.errors.get(),
+            rotations: self.rotations.get(),
+        }
+    }
+}
