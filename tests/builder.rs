@@ -220,8 +220,10 @@ fn a_stalled_sink_makes_callers_wait_or_drop_as_chosen() {
             .log_to_stdout()
             .write_mode(WriteMode::Async)
             .overflow(overflow);
-        logger.template(logspool::Template::parse("{level} {args}").unwrap()).start().unwrap();
+        let handle =
+            logger.template(logspool::Template::parse("{level} {args}").unwrap()).start().unwrap();
         (0..RECORDS).for_each(|n| info!("{n}"));
+        assert_eq!(handle.stats().records_dropped > 0, case() == "drop");
         fs::write("done", "").unwrap();
     });
     for case in ["wait", "drop"] {
@@ -246,4 +248,42 @@ fn a_stalled_sink_makes_callers_wait_or_drop_as_chosen() {
         assert!(written.is_sorted());
         assert_eq!((written.len() + dropped, dropped > 0), (RECORDS, case == "drop"));
     }
+}
+
+#[test]
+fn panics_are_logged_on_request_and_the_earlier_hook_still_runs() {
+    let child = scenario(|| {
+        std::panic::set_hook(Box::new(|_| eprint!("earlier")));
+        let handle = file_logger().write_mode(mode()).log_panics().start().unwrap();
+        handle.parse_new_spec("other").unwrap();
+        let worker = std::thread::Builder::new().name("worker".into());
+        assert!(worker.spawn(|| panic!("boom {}", 7)).unwrap().join().is_err());
+        exit_abruptly();
+    });
+    for child in child.in_each_mode() {
+        let outcome = child.run();
+        let log = outcome.log();
+        assert!(
+            log.starts_with("thread 'worker' panicked at tests") && log.ends_with(": boom 7\n"),
+            "{log}"
+        );
+        assert_eq!(outcome.stderr, "earlier");
+    }
+}
+
+#[test]
+fn escaped_records_cannot_forge_a_line() {
+    let child = scenario(|| {
+        let logger = file_logger().escape_control_characters().duplicate_to_stderr(Duplicate::All);
+        logger
+            .template_for_stderr(logspool::Template::parse("{target}\t{args}").unwrap())
+            .start()
+            .unwrap();
+        info!(target: "a\rb", "é\nERROR \x1b[2J\u{85}\u{2028}\\\n");
+    });
+    let (outcome, escaped) = (child.run(), r"é\nERROR \u{1b}[2J\u{85}\u{2028}\\n");
+    assert_eq!(
+        [outcome.log(), outcome.stderr],
+        [format!("{escaped}\n"), format!("a\\rb\t{escaped}\n")]
+    );
 }

@@ -101,6 +101,7 @@ impl Drop for Live {
 
 #[test]
 fn a_kill_at_any_byte_of_a_write_loses_and_doubles_nothing() {
+    crate::notice::set_channel(Some(crate::ErrorChannel::DevNull), None);
     let mut live = Live::worn();
     live.push(100..112);
     live.take(106, lines(0..100).len());

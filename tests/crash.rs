@@ -1,0 +1,279 @@
+//! Crash-safe mode and recovery.
+
+mod support;
+use log::info;
+use logspool::{FileSpec, WriteMode};
+use std::path::PathBuf;
+use std::{fs, process};
+use support::*;
+
+/// Logs 50 records, which stay buffered, and ends as the case says.
+fn log_and_end() {
+    on_idle_thread(|| (0..50).for_each(|n| info!("0 {n}")));
+    match case().as_str() {
+        "exit" => {}
+        "abort" => process::abort(),
+        "abruptly" => exit_abruptly(),
+        // SAFETY: raising a signal has no precondition. The first only removes Rust's handler.
+        #[cfg(unix)]
+        "segfault" => (0..2).for_each(|_| _ = unsafe { libc::raise(libc::SIGSEGV) }),
+        "wait" => {
+            fs::write("ready", "").unwrap();
+            std::thread::sleep(PATIENCE);
+        }
+        other => unreachable!("{other}"),
+    }
+}
+
+fn start_and_end() {
+    file_logger().write_mode(WriteMode::BufferDontFlush).crash_safe().start().unwrap();
+    log_and_end();
+}
+
+fn spool_of(child: &Scenario) -> PathBuf {
+    child.path(
+        names_in(child.path(""))
+            .iter()
+            .find(|name| name.starts_with(".app"))
+            .expect("there is no spool"),
+    )
+}
+
+fn waiting(child: &Scenario) -> Running {
+    let running = child.case("wait").spawn();
+    wait_until("it has logged", || child.path("ready").exists());
+    fs::remove_file(child.path("ready")).unwrap();
+    running
+}
+
+#[test]
+fn the_next_start_recovers_every_kind_of_death() {
+    let child = scenario(|| {
+        logspool::init().unwrap();
+        if case() == "restart" { info!("0 50") } else { log_and_end() }
+    })
+    .to_file();
+    for death in [
+        "abort",
+        "abruptly",
+        "wait",
+        #[cfg(unix)]
+        "segfault",
+    ] {
+        let child = child.fresh();
+        let victim = child.env("RUST_LOG_CRASH_SAFE", "1");
+        if death == "wait" {
+            drop(waiting(&victim))
+        } else {
+            drop(victim.case(death).spawn().wait())
+        }
+        assert_eq!(child.read(LOG), "");
+
+        let outcome = child.case("restart").run();
+        assert_eq!(count_numbered(&outcome.log()), [51], "{death}");
+        assert!(outcome.stderr.starts_with("logspool: recovered 50 records"), "{}", outcome.stderr);
+        assert_eq!(names_in(child.path("")), [LOG]);
+    }
+}
+
+#[test]
+fn a_clean_exit_leaves_nothing_behind_and_a_live_spool_is_private_and_never_taken() {
+    let child = scenario(|| {
+        start_and_end();
+    });
+    let running = waiting(&child);
+    #[cfg(unix)]
+    assert_eq!(
+        std::os::unix::fs::MetadataExt::mode(&spool_of(&child).metadata().unwrap()) & 0o777,
+        0o700
+    );
+    assert_eq!(logspool::recover(child.path(LOG)).unwrap(), 0);
+    assert_eq!(count_numbered(&child.case("exit").run().log()), [50]);
+    assert_eq!(names_in(child.path("")).len(), 2);
+    drop(running);
+    assert_eq!(logspool::recover(child.path(LOG)).unwrap(), 50);
+    assert_eq!(names_in(child.path("")), [LOG]);
+}
+
+#[test]
+fn recovered_records_are_not_truncated_away() {
+    let child = scenario(|| {
+        start_and_end();
+    });
+    child.case("abruptly").run();
+    assert_eq!(child.case("exit").run().log().lines().count(), 100);
+    assert_eq!(child.case("exit").run().log().lines().count(), 50);
+}
+
+#[test]
+fn a_file_with_a_start_time_gets_its_own_records() {
+    let child = scenario(|| {
+        let logger = file_logger().log_to_file(FileSpec::default().basename("app"));
+        logger.write_mode(WriteMode::Async).crash_safe().start().unwrap();
+        log_and_end();
+    });
+    child.case("abruptly").run();
+    std::thread::sleep(std::time::Duration::from_millis(1_100));
+    child.case("exit").run();
+    let counts: Vec<_> =
+        names_in(child.path("")).iter().map(|name| count_numbered(&child.read(name))).collect();
+    assert_eq!(counts, [[50], [50]]);
+}
+
+fn change(path: PathBuf, change: impl FnOnce(&mut Vec<u8>)) {
+    let mut bytes = fs::read(&path).unwrap();
+    change(&mut bytes);
+    fs::write(path, bytes).unwrap();
+}
+
+#[test]
+fn a_damaged_spool_gives_up_its_intact_records_and_is_set_aside() {
+    let child =
+        scenario(
+            || if case() == "restart" { drop(file_logger().start()) } else { start_and_end() },
+        );
+    type Damage = fn(&mut Vec<u8>);
+    let spoil_one: Damage = |bytes| {
+        let at = bytes.windows(5).position(|window| window == b"0 20\n").unwrap();
+        bytes[at] = b'#';
+    };
+    let damages: [(_, Damage, _); 4] = [
+        ("lane-0000000001", spoil_one, 49),
+        ("lane-0000000001", |bytes| bytes[..384].fill(0), 50),
+        ("lane-0000000001", |bytes| bytes.truncate(384 + 10 * 32 + 5), 10),
+        ("target", |bytes| bytes.truncate(20), 50),
+    ];
+    for (file, damage, intact) in damages {
+        let child = child.fresh();
+        child.case("abruptly").run();
+        change(spool_of(&child).join(file), damage);
+        let outcome = child.case("restart").run();
+        assert!(
+            outcome.stderr.contains(&format!("is damaged; recovered its {intact} intact records")),
+            "{}",
+            outcome.stderr
+        );
+        assert_eq!(outcome.log().lines().count(), intact);
+        assert!(
+            spool_of(&child).extension().unwrap() == "damaged"
+                && spool_of(&child).join(file).exists()
+        );
+        assert_eq!(child.case("restart").run().stderr, "");
+    }
+}
+
+#[test]
+fn a_spool_of_an_unknown_version_is_left_alone() {
+    let child = scenario(|| {
+        start_and_end();
+    });
+    child.case("abruptly").run();
+    let spool = spool_of(&child);
+    ["target", "lane-0000000001"]
+        .into_iter()
+        .for_each(|file| change(spool.join(file), |bytes| bytes[8] = 2));
+    let contents = || {
+        names_in(&spool).iter().map(|name| fs::read(spool.join(name)).unwrap()).collect::<Vec<_>>()
+    };
+    let before = contents();
+    assert!(child.case("exit").run().stderr.contains("has format version 2"));
+    assert!(contents() == before);
+}
+
+/// Whatever later versions write, they must go on reading this.
+#[cfg(all(target_endian = "little", unix))]
+#[test]
+fn a_spool_of_version_1_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let spool = folder.path().join(".app.log.spool-1-0");
+    fs::create_dir(&spool).unwrap();
+    for file in ["target", "lane-0000000001"] {
+        let stored =
+            fs::File::open(format!("{}/tests/spool-v1/{file}.gz", env!("CARGO_MANIFEST_DIR")))
+                .unwrap();
+        std::io::copy(
+            &mut flate2::read::GzDecoder::new(stored),
+            &mut fs::File::create(spool.join(file)).unwrap(),
+        )
+        .unwrap();
+    }
+    assert_eq!(logspool::recover(folder.path()).unwrap(), 50);
+    assert_eq!(count_numbered(&read(folder.path().join(LOG))), [50]);
+    assert_eq!(names_in(folder.path()), [LOG]);
+}
+
+#[test]
+fn without_a_spool_it_says_so_and_writes_directly() {
+    // The log's name fits the file system's limit, and its spool's does not.
+    let name = "n".repeat(250);
+    let child = scenario(|| {
+        logspool::init().unwrap();
+        log_and_end();
+    });
+    let child = child.to_file().env("RUST_LOG_FILE", &name).env("RUST_LOG_CRASH_SAFE", "1");
+    let stderr = child.case("abruptly").run().stderr;
+    assert!(
+        stderr.starts_with("logspool: cannot make crash-safe buffers: ")
+            && stderr.lines().count() == 1,
+        "{stderr}"
+    );
+    assert_eq!(count_numbered(&child.read(&name)), [50]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_removed_spool_is_made_again() {
+    let child = scenario(|| {
+        let logger = file_logger().log_to_file(FileSpec::try_from("logs/app.log").unwrap());
+        let handle = logger.write_mode(WriteMode::BufferDontFlush).crash_safe().start().unwrap();
+        info!("0 0");
+        fs::remove_dir_all("logs").unwrap();
+        handle.flush();
+        info!("0 1");
+        exit_abruptly();
+    });
+    child.run();
+    assert_eq!(logspool::recover(child.path("logs")).unwrap(), 1);
+    assert_eq!(count_numbered(&child.read("logs/app.log")), [2]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs strace"]
+fn syncing_follows_flushes_or_levels_as_asked() {
+    let child = scenario(|| {
+        let logger = file_logger().write_mode(WriteMode::BufferDontFlush);
+        let logger = match case().as_str() {
+            "flush" => logger.sync_on_flush(),
+            "level" => logger.sync_from_level(log::Level::Warn),
+            _ => logger,
+        };
+        let handle = logger.start().unwrap();
+        info!("first");
+        log::error!("second");
+        info!("third");
+        handle.flush();
+        handle.flush();
+    });
+    for (case, expected) in
+        [("never", "write"), ("flush", "write fdatasync"), ("level", "write fdatasync write")]
+    {
+        let child = child.fresh().case(case);
+        let inner = child.command();
+        let mut strace = process::Command::new("strace");
+        strace
+            .args(["-f", "-y", "-o", "trace", "-e", "trace=write,fdatasync"])
+            .arg(inner.get_program())
+            .args(inner.get_args());
+        strace
+            .envs(inner.get_envs().filter_map(|(name, value)| Some((name, value?))))
+            .current_dir(child.path(""));
+        assert!(strace.output().unwrap().status.success());
+        let trace = child.read("trace");
+        let calls = trace
+            .lines()
+            .filter(|line| line.contains("app.log>"))
+            .filter_map(|line| line.split('(').next()?.split(' ').next_back());
+        assert_eq!(calls.collect::<Vec<_>>().join(" "), expected);
+    }
+}
