@@ -14,7 +14,7 @@ pub struct Case {
 
 impl PartialEq for Case {
     fn eq(&self, other: &Self) -> bool {
-        self.contender.name == other.contender.name
+        self.contender == other.contender
             && self.workload.name == other.workload.name
             && self.threads == other.threads
     }

@@ -76,6 +76,30 @@ pub fn of_sections(results: &Results) -> Vec<Goal> {
             &logspool::BUFFERED,
             [1.1; 3].map(Bound::Under),
         ),
+        (
+            "Crash-safe `BufferAndFlush`: cost over that without it",
+            &logspool::CRASH_SAFE,
+            &logspool::BUFFERED,
+            [1.15; 3].map(Bound::AtMost),
+        ),
+        (
+            "Crash-safe `BufferAndFlush`: throughput over flexi_logger's `Direct`",
+            &flexi_logger::DIRECT,
+            &logspool::CRASH_SAFE,
+            [10.0; 3].map(Bound::AtLeast),
+        ),
+        (
+            "Crash-safe `Async`: cost over that without it",
+            &logspool::ASYNC_CRASH_SAFE,
+            &logspool::ASYNC,
+            [1.15; 3].map(Bound::AtMost),
+        ),
+        (
+            "Crash-safe `Async`: throughput over flexi_logger's `Direct`",
+            &flexi_logger::DIRECT,
+            &logspool::ASYNC_CRASH_SAFE,
+            [10.0; 3].map(Bound::AtLeast),
+        ),
     ] {
         for (&threads, bound) in THROUGHPUT.threads.iter().zip(bounds) {
             let ratio =

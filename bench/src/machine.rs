@@ -1,6 +1,7 @@
 //! What the operating system says about the hardware and this process.
 
 use std::env::consts::{ARCH, OS};
+use std::path::Path;
 use std::{fs, thread};
 
 pub fn describe() -> String {
@@ -18,6 +19,19 @@ pub fn describe() -> String {
 /// The most memory that this process has had resident. Linux only.
 pub fn peak_memory_mib() -> Option<f64> {
     mib("/proc/self/status", "VmHWM")
+}
+
+/// How often the threads beside the main one have gone to sleep, which they do once for each
+/// wake-up. Linux only.
+pub fn background_sleeps() -> Option<u64> {
+    let main = std::process::id().to_string();
+    let tasks = fs::read_dir("/proc/self/task").ok()?.flatten();
+    tasks
+        .filter(|task| task.file_name() != *main)
+        .map(|task| {
+            field(task.path().join("status"), "voluntary_ctxt_switches")?.parse::<u64>().ok()
+        })
+        .sum()
 }
 
 fn temp_file_system() -> Option<String> {
@@ -40,7 +54,7 @@ fn mib(file: &str, key: &str) -> Option<f64> {
 }
 
 /// The value of the first `key: value` line.
-fn field(file: &str, key: &str) -> Option<String> {
+fn field(file: impl AsRef<Path>, key: &str) -> Option<String> {
     fs::read_to_string(file).ok()?.lines().find_map(|line| {
         let (name, value) = line.split_once(':')?;
         (name.trim() == key).then(|| value.trim().to_owned())

@@ -4,11 +4,14 @@ mod case;
 mod contenders;
 mod goals;
 mod line;
+#[cfg(unix)]
+mod loss;
 mod machine;
 mod options;
 mod results;
 mod run;
 mod runner;
+mod scale;
 mod sections;
 mod spec;
 mod studies;
@@ -44,9 +47,7 @@ fn execute(command: Command) -> Result<()> {
             };
             print!("{measurement}");
         }
-        Command::OnceSwap { row, cell } => {
-            print!("{}", swap::once(row, cell).ok_or("there is no such figure")?)
-        }
+        Command::Trial(study, trial) => (study.child)(&trial)?,
         Command::Help => println!(
             "{USAGE}\n\nsections: {}, {}\ncontenders: {}\nworkloads: {}",
             options::names(sections::ALL),
@@ -78,7 +79,9 @@ fn compare(options: &Options) -> Result<()> {
     }
     let mut goals = goals::of_sections(&results);
     for study in &options.studies {
-        print!("\n{}", (study.run)(options.rounds, &mut goals)?);
+        for table in (study.run)(options, &mut goals)? {
+            print!("\n{table}");
+        }
     }
     print!("\n{}", goals::table(goals));
     Ok(())

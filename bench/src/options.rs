@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -7,14 +8,15 @@ use crate::case::Case;
 use crate::contenders::{self, Contender};
 use crate::run::Run;
 use crate::sections::{self, Section};
-use crate::studies::{self, Study};
-use crate::{Result, swap, workload};
+use crate::studies::{self, Study, Trial};
+use crate::{Result, workload};
 
 pub const USAGE: &str = "\
 usage: logspool-bench [SECTION...] [--rounds N] [--only CONTENDER,...] [--records N]
        logspool-bench once CONTENDER WORKLOAD THREADS RECORDS [FILE]";
 
 const ONCE: &str = "once";
+const TRIAL: &str = "trial";
 const DEFAULT_ROUNDS: usize = 5;
 
 pub enum Command {
@@ -24,11 +26,8 @@ pub enum Command {
         run: Run,
         file: Option<PathBuf>,
     },
-    /// One figure of the swap cells' table, in this process.
-    OnceSwap {
-        row: usize,
-        cell: usize,
-    },
+    /// One figure of a study, in this process.
+    Trial(&'static Study, Trial),
     Help,
 }
 
@@ -63,8 +62,9 @@ impl Command {
                     file: file.first().map(PathBuf::from),
                 })
             }
-            [swap::ONCE, row, cell] => {
-                Ok(Self::OnceSwap { row: row.parse()?, cell: cell.parse()? })
+            [TRIAL, study, row, column, file] => {
+                let trial = Trial { row: row.parse()?, column: column.parse()?, file: file.into() };
+                Ok(Self::Trial(find(studies::ALL, study)?, trial))
             }
             [ONCE, ..] => Err(USAGE.into()),
             _ => Options::parse(&args).map(Self::Compare),
@@ -122,6 +122,12 @@ pub fn once_args(run: Run) -> [String; 5] {
         run.case.threads.to_string(),
         run.records().to_string(),
     ]
+}
+
+/// The arguments that parse as [`Command::Trial`].
+pub fn trial_args(study: &Study, trial: &Trial) -> [OsString; 5] {
+    let [row, column] = [trial.row, trial.column].map(|index| index.to_string().into());
+    [TRIAL.into(), study.name().into(), row, column, trial.file.clone().into()]
 }
 
 pub fn names<T: Named>(all: &[&T]) -> String {

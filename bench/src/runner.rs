@@ -3,8 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
-use std::path::Path;
-use std::process::Command;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
 use std::time::Duration;
 
 use crate::case::Case;
@@ -66,11 +66,7 @@ fn spawn_and_check(run: Run) -> Result<Measurement> {
     let measurement: Measurement = output_of(args)?.parse()?;
 
     let files = run::files_of(&file)?;
-    let lines: usize = files.iter().map(|file| count_lines(file)).sum::<io::Result<_>>()?;
-    let expected = (run.case.workload.lines)(run.records(), run.case.threads);
-    if lines != expected {
-        return Err(format!("the file has {lines} lines; expected {expected}").into());
-    }
+    expect_lines(&files, (run.case.workload.lines)(run.records(), run.case.threads))?;
     if measurement.get(Metric::FileBytes) != Some(run::bytes_in(&files)? as f64) {
         return Err("the file was not complete when the clock stopped".into());
     }
@@ -79,12 +75,28 @@ fn spawn_and_check(run: Run) -> Result<Measurement> {
 
 /// What this program prints when it is run with `args`.
 pub fn output_of(args: impl IntoIterator<Item: AsRef<OsStr>>) -> Result<String> {
-    let output = Command::new(std::env::current_exe()?).args(args).output()?;
+    let output = run_self(args)?;
     if !output.status.success() {
-        let said = String::from_utf8_lossy(&output.stderr);
-        return Err(format!("the child ended with {}\n{}", output.status, said.trim_end()).into());
+        return Err(how_it_ended(&output).into());
     }
     Ok(String::from_utf8(output.stdout)?)
+}
+
+pub fn run_self(args: impl IntoIterator<Item: AsRef<OsStr>>) -> io::Result<Output> {
+    Command::new(std::env::current_exe()?).args(args).output()
+}
+
+pub fn how_it_ended(child: &Output) -> String {
+    let said = String::from_utf8_lossy(&child.stderr);
+    format!("the child ended with {}\n{}", child.status, said.trim_end())
+}
+
+pub fn expect_lines(files: &[PathBuf], expected: usize) -> Result<()> {
+    let lines: usize = files.iter().map(|file| count_lines(file)).sum::<io::Result<_>>()?;
+    if lines != expected {
+        return Err(format!("the file has {lines} lines; expected {expected}").into());
+    }
+    Ok(())
 }
 
 fn count_lines(file: &Path) -> io::Result<usize> {

@@ -69,6 +69,7 @@ pub static REJECTED: Workload = Workload {
     lines: |_, threads| threads,
 };
 
+const ROUTE: &str = "/api/orders";
 const BURST_RECORDS: usize = 100;
 const PAUSE_PER_THREAD: Duration = Duration::from_millis(1);
 
@@ -81,15 +82,39 @@ macro_rules! record {
             $number,
             $share.thread,
             $number * 7 % 1000,
-            black_box("/api/orders")
+            black_box(ROUTE)
         )
     };
 }
 
-fn flood(share: Share) -> Vec<Duration> {
-    for number in 0..share.records {
-        record!(info, module_path!(), share, number);
+impl Share {
+    /// The whole of a run with one thread.
+    pub fn alone(records: usize) -> Self {
+        Self { thread: 0, threads: 1, records }
     }
+
+    /// Logs the records without pause, numbered from 0.
+    pub fn log(self) {
+        self.log_as(module_path!());
+    }
+
+    #[inline(always)]
+    pub fn log_as(self, target: &str) {
+        for number in 0..self.records {
+            record!(info, target, self, number);
+        }
+    }
+}
+
+/// The number of the record that `line` holds, if the message is whole.
+pub fn number_in(line: &str) -> Option<usize> {
+    let (_, message) = line.split_once("request ")?;
+    let (number, rest) = message.split_once(' ')?;
+    number.parse().ok().filter(|_| rest.contains(ROUTE))
+}
+
+fn flood(share: Share) -> Vec<Duration> {
+    share.log();
     Vec::new()
 }
 

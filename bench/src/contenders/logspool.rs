@@ -1,5 +1,6 @@
 use std::env;
 use std::ffi::OsStr;
+use std::path::Path;
 
 use logspool::{Cleanup, Criterion, FileSpec, Logger, Naming, WriteMode};
 
@@ -25,19 +26,43 @@ macro_rules! built {
 built! {
     DIRECT, "logspool-direct": |logger| logger;
     BUFFERED, "logspool-buffered": buffered;
-    ASYNC, "logspool-async": |logger| logger.write_mode(WriteMode::Async);
+    ASYNC, "logspool-async": in_background;
+    CRASH_SAFE, "logspool-crash-safe": |logger| buffered(logger).crash_safe();
+    ASYNC_CRASH_SAFE, "logspool-async-crash-safe": |logger| in_background(logger).crash_safe();
     ROTATING, "logspool-rotating": |logger| buffered(logger).rotate(Criterion::Size(10_000_000), Naming::Numbers, Cleanup::Never);
 }
 
-fn buffered(logger: Logger) -> Logger {
+/// For the idle logger's table alone: it logs as [`BUFFERED`] does.
+pub static WITH_SPEC_FILE: Contender = Contender {
+    name: "logspool-specfile",
+    filter: Filter::PerModule,
+    start: |setup| {
+        let logger = buffered(builder(&setup.spec.to_string(), setup.file)?);
+        let handle = logger.start_with_specfile(setup.file.with_file_name("spec.toml"))?;
+        Ok(finish_with(move || handle.shutdown()))
+    },
+};
+
+pub fn is_crash_safe(contender: &Contender) -> bool {
+    [&CRASH_SAFE, &ASYNC_CRASH_SAFE].contains(&contender)
+}
+
+pub fn buffered(logger: Logger) -> Logger {
     logger.write_mode(WriteMode::BufferAndFlush)
 }
 
+fn in_background(logger: Logger) -> Logger {
+    logger.write_mode(WriteMode::Async)
+}
+
 /// The same calls as for flexi_logger.
+pub fn builder(spec: &str, file: &Path) -> Result<Logger> {
+    let logger = Logger::try_with_str(spec)?.log_to_file(FileSpec::try_from(file)?);
+    Ok(logger.format(logspool::opt_format).use_utc())
+}
+
 fn build(setup: &Setup<'_>, refine: fn(Logger) -> Logger) -> Result<Finish> {
-    let logger =
-        Logger::try_with_str(setup.spec.to_string())?.log_to_file(FileSpec::try_from(setup.file)?);
-    let handle = refine(logger.format(logspool::opt_format).use_utc()).start()?;
+    let handle = refine(builder(&setup.spec.to_string(), setup.file)?).start()?;
     Ok(finish_with(move || handle.shutdown()))
 }
 
@@ -50,6 +75,7 @@ fn start(setup: &Setup<'_>, buffer_bytes: Option<usize>) -> Result<Finish> {
         ("RUST_LOG_FORMAT", Some(OsStr::new(line::TEMPLATE))),
         ("RUST_LOG_BUFFER_SIZE", buffer.as_deref().map(OsStr::new)),
         ("RUST_LOG_FLUSH_MS", None),
+        ("RUST_LOG_CRASH_SAFE", None),
     ];
     for (name, value) in variables {
         // SAFETY: a contender is started while its process has one thread.

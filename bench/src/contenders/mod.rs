@@ -19,15 +19,17 @@ use std::path::Path;
 
 use crate::Result;
 use crate::options::Named;
-use crate::spec::Spec;
+use crate::spec::{self, Spec};
 use crate::workload::Workload;
 
 /// In the order of the tables' rows and of the turns.
 pub static ALL: &[&Contender] = &[
     &floor::FLOOR,
     &logspool::BUFFERED,
+    &logspool::CRASH_SAFE,
     &logspool::ROTATING,
     &logspool::ASYNC,
+    &logspool::ASYNC_CRASH_SAFE,
     &logspool::DIRECT,
     &logspool::LARGE_BUFFER,
     &logspool::DEFAULTS,
@@ -73,8 +75,19 @@ pub struct Setup<'a> {
 pub type Finish = Box<dyn FnOnce() -> Result<()>>;
 
 impl Contender {
+    /// Installs the logger with every record of level info and above on.
+    pub fn start_at_info(&self, file: &Path) -> Result<Finish> {
+        (self.start)(&Setup { file, spec: &spec::INFO })
+    }
+
     pub fn can_run(&self, workload: &Workload) -> bool {
         workload.spec.modules.is_empty() || self.filter == Filter::PerModule
+    }
+}
+
+impl PartialEq for Contender {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
     }
 }
 

@@ -6,13 +6,14 @@ mod operation;
 use std::sync::{Arc, RwLock};
 
 use crate::goals::{Bound, Goal};
+use crate::options::Options;
 use crate::results::median;
+use crate::studies::{Study, Trial};
 use crate::table::{self, Table};
-use crate::{Result, case, runner};
+use crate::{Result, case};
 use operation::Operation;
 
-/// The argument with which a child is asked for one figure.
-pub const ONCE: &str = "once-swap";
+pub static STUDY: Study = Study { name: "swap", run: compare, child };
 
 type Timer = fn(Operation, usize) -> f64;
 
@@ -36,20 +37,20 @@ const ROWS: [(Operation, usize); 8] = [
     (Operation::Store, 2),
 ];
 
-/// In the child: one figure, by its place in the table.
-pub fn once(row: usize, cell: usize) -> Option<f64> {
-    let (&(operation, threads), (_, timer)) = (ROWS.get(row)?, CELLS.get(cell)?);
-    Some(timer(operation, threads))
+fn child(trial: &Trial) -> Result<()> {
+    let (&(operation, threads), (_, timer)) = trial.pick(&ROWS, &CELLS)?;
+    print!("{}", timer(operation, threads));
+    Ok(())
 }
 
-pub fn compare(rounds: usize, goals: &mut Vec<Goal>) -> Result<Table> {
+fn compare(options: &Options, goals: &mut Vec<Goal>) -> Result<Vec<Table>> {
     let mut rows = Vec::new();
     for (row, (operation, threads)) in ROWS.into_iter().enumerate() {
         let mut figures: [Vec<f64>; CELLS.len()] = Default::default();
-        for _ in 0..rounds {
+        for _ in 0..options.rounds {
             for (cell, figures) in figures.iter_mut().enumerate() {
-                match runner::output_of([ONCE.to_owned(), row.to_string(), cell.to_string()]) {
-                    Ok(figure) => figures.push(figure.parse()?),
+                match STUDY.figure(row, cell) {
+                    Ok(figure) => figures.push(figure),
                     Err(error) if cell == 0 => return Err(error),
                     // A peer that crashes is left with the rounds that it survived.
                     Err(error) => eprintln!("{}, {}: {error}", CELLS[cell].0, operation.label()),
@@ -77,10 +78,10 @@ pub fn compare(rounds: usize, goals: &mut Vec<Goal>) -> Result<Table> {
         });
         rows.push([name].into_iter().chain(medians.map(|ns| table::number(ns, 1))).collect());
     }
-    Ok(Table {
+    Ok(vec![Table {
         title: "The swap cell",
         caption: "Time in ns per call on each calling thread, with the loop around it. A store includes `Arc::new`.",
         header: [""].into_iter().chain(CELLS.map(|(name, _)| name)).map(String::from).collect(),
         rows,
-    })
+    }])
 }

@@ -1,0 +1,141 @@
+//! How many records are missing from the file after each way in which a process can end.
+
+use std::collections::HashSet;
+use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
+use std::process::{self, ExitStatus};
+use std::{fs, io};
+
+use crate::contenders::logspool::is_crash_safe;
+use crate::goals::{Bound, Goal};
+use crate::options::{self, Options};
+use crate::results::median;
+use crate::studies::{Study, Trial};
+use crate::table::{self, Table};
+use crate::workload::{self, Share};
+use crate::{Result, contenders, run, runner};
+
+pub static STUDY: Study = Study { name: "loss", run: compare, child };
+
+const RECORDS: usize = 1000;
+/// Printed after the last call, so that an earlier crash cannot pass for the ending.
+const LOGGED: &str = "every call has returned";
+const PANIC_CODE: i32 = 101;
+
+#[derive(Clone, Copy)]
+enum Ending {
+    Exit,
+    Panic,
+    Abort,
+    Kill,
+}
+
+impl Ending {
+    const ALL: [Self; 4] = [Self::Exit, Self::Panic, Self::Abort, Self::Kill];
+
+    fn label(self) -> &'static str {
+        match self {
+            Self::Exit => "`process::exit`",
+            Self::Panic => "panic",
+            Self::Abort => "`abort`",
+            Self::Kill => "`kill -9`",
+        }
+    }
+
+    fn happen(self) -> ! {
+        match self {
+            Self::Exit => process::exit(0),
+            Self::Panic => panic!("the benchmark ends this process with a panic"),
+            Self::Abort => process::abort(),
+            Self::Kill => {
+                // SAFETY: `raise` takes no pointers.
+                unsafe { libc::raise(libc::SIGKILL) };
+                unreachable!("SIGKILL cannot be caught")
+            }
+        }
+    }
+
+    fn explains(self, status: ExitStatus) -> bool {
+        match self {
+            Self::Exit => status.success(),
+            Self::Panic => status.code() == Some(PANIC_CODE),
+            Self::Abort => status.signal() == Some(libc::SIGABRT),
+            Self::Kill => status.signal() == Some(libc::SIGKILL),
+        }
+    }
+}
+
+fn child(trial: &Trial) -> Result<()> {
+    let (contender, ending) = trial.pick(contenders::ALL, &Ending::ALL)?;
+    forbid_core_dumps()?;
+    // Never called: it only holds the contender's guard or handle on this stack.
+    let _guard = contender.start_at_info(&trial.file)?;
+    Share::alone(RECORDS).log();
+    println!("{LOGGED}");
+    ending.happen()
+}
+
+fn forbid_core_dumps() -> io::Result<()> {
+    let check = |code| if code == 0 { Ok(()) } else { Err(io::Error::last_os_error()) };
+    // The limit below does not stop a dump that is piped to a program.
+    #[cfg(target_os = "linux")]
+    // SAFETY: this option takes no pointers.
+    check(unsafe { libc::prctl(libc::PR_SET_DUMPABLE, 0 as libc::c_ulong) })?;
+    // SAFETY: the limit outlives the call, which only reads it.
+    check(unsafe { libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 }) })
+}
+
+fn compare(options: &Options, goals: &mut Vec<Goal>) -> Result<Vec<Table>> {
+    let mut rows = Vec::new();
+    for (row, contender) in contenders::ALL.iter().enumerate() {
+        if !options.contenders.contains(contender) {
+            continue;
+        }
+        let (mut cells, mut worst) = (vec![contender.name.to_owned()], 0.0);
+        for (column, ending) in Ending::ALL.into_iter().enumerate() {
+            let rounds: Result<Vec<_>> = (0..options.rounds).map(|_| lost(row, column)).collect();
+            let rounds = rounds
+                .map_err(|error| format!("{}, {}: {error}", contender.name, ending.label()))?;
+            worst = rounds.iter().copied().fold(worst, f64::max);
+            cells.push(table::number(median(rounds), 0));
+        }
+        if is_crash_safe(contender) {
+            let figure = format!("{}: most records lost at any ending", contender.name);
+            goals.push(Goal::new(figure, Bound::AtMost(0.0), Some(worst)));
+        }
+        rows.push(cells);
+    }
+    Ok(vec![Table {
+        title: "Records lost",
+        caption: "Of 1,000 records whose calls returned, those missing from the file after the process ended. \
+                  The panic drops guards and handles; the other endings do not. \
+                  For the crash-safe contenders, `logspool::recover` is called before the count.",
+        header: [""].into_iter().chain(Ending::ALL.map(Ending::label)).map(String::from).collect(),
+        rows,
+    }])
+}
+
+fn lost(row: usize, column: usize) -> Result<f64> {
+    let (trial, _folder) = Trial::in_new_folder(row, column)?;
+    let (contender, ending) = trial.pick(contenders::ALL, &Ending::ALL)?;
+    let child = runner::run_self(options::trial_args(&STUDY, &trial))?;
+    if !ending.explains(child.status) || !String::from_utf8_lossy(&child.stdout).contains(LOGGED) {
+        return Err(runner::how_it_ended(&child).into());
+    }
+    if is_crash_safe(contender) {
+        logspool::recover(&trial.file)?;
+    }
+    let kept = numbers_in(&trial.file)?;
+    Ok((0..RECORDS).filter(|number| !kept.contains(number)).count() as f64)
+}
+
+/// The numbers of the records that have a whole line in `file` or its archives.
+fn numbers_in(file: &Path) -> io::Result<HashSet<usize>> {
+    let mut numbers = HashSet::new();
+    for file in run::files_of(file)? {
+        let text = fs::read_to_string(file)?;
+        let whole = text.split_inclusive('\n').filter(|line| line.ends_with('\n'));
+        numbers.extend(whole.filter_map(workload::number_in));
+    }
+    Ok(numbers)
+}
