@@ -69,13 +69,16 @@ impl Seat {
         self.writer = Some(writer);
     }
 
-    /// Moves to a full-sized lane, if this is not one. The drain still empties the old one.
+    /// Moves to a larger lane, if there is one to be had. The drain still empties the old one.
     fn grow(&mut self, spool: &Spool, buffering: &Buffering) -> bool {
-        let is_small =
-            self.writer.as_ref().is_some_and(|writer| writer.capacity() < buffering.full_lane());
-        let larger = is_small
-            .then(|| spool.roster().full_lane(buffering, spool.keeper.as_deref()))
-            .flatten();
+        let small = self
+            .writer
+            .as_ref()
+            .map(Writer::capacity)
+            .filter(|&capacity| capacity < buffering.full_lane());
+        let larger = small.and_then(|capacity| {
+            spool.roster().larger_lane(capacity, buffering, spool.keeper.as_deref())
+        });
         larger.map(|writer| self.take(writer, buffering)).is_some()
     }
 }

@@ -157,7 +157,8 @@ impl Spool {
             if std::mem::replace(&mut desk.outlet.upkeep, Upkeep::Kept) == Upkeep::LanesOrphaned {
                 desk.drain.revoke_all(&*self.roster);
             }
-            self.roster().tidy(desk.drain.sweep());
+            desk.drain.sweep(|capacity| self.roster().forget(capacity));
+            self.roster().trim_spares();
         }
     }
 

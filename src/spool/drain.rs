@@ -51,6 +51,8 @@ type Front = Reverse<(u64, usize)>;
 #[derive(Default)]
 pub(super) struct Drain {
     readers: Vec<Reader>,
+    /// The lanes that this drain found records in. With many threads, that is few of them.
+    busy: Vec<usize>,
     fronts: BinaryHeap<Front>,
     bytes: Vec<u8>,
     ends: Vec<usize>,
@@ -81,11 +83,17 @@ impl Drain {
     ) -> bool {
         let cut = until.unwrap_or_else(|| source.cut());
         source.arrivals(&mut self.readers);
-        self.readers.iter_mut().for_each(Reader::refresh);
+        self.busy.clear();
+        self.busy.extend(
+            self.readers
+                .iter_mut()
+                .enumerate()
+                .filter_map(|(index, reader)| reader.refresh().then_some(index)),
+        );
         let window = Window { cut, horizon: source.cut().saturating_add(IMPOSSIBLE_LEAD) };
 
-        for (index, reader) in self.readers.iter_mut().enumerate() {
-            reader.take_while(|entry| {
+        for &index in &self.busy {
+            self.readers[index].take_while(|entry| {
                 let rank = window.rank(entry.stamp);
                 self.fronts.extend((rank <= cut).then_some(Reverse((rank, index))));
                 false
@@ -95,10 +103,10 @@ impl Drain {
         while let Some(second) = self.next_second() {
             self.merge(window, &target.room(second));
             if let Some(offset) = target.offset() {
-                self.readers.iter().for_each(|reader| reader.mark(offset));
+                self.busy.iter().for_each(|&index| self.readers[index].mark(offset));
             }
             target.put(Batch { bytes: &self.bytes, ends: &self.ends });
-            self.readers.iter_mut().for_each(Reader::release);
+            self.busy.iter().for_each(|&index| self.readers[index].release());
         }
         any
     }
@@ -114,7 +122,7 @@ impl Drain {
 
     /// Fills the batch, a run at a time: one lane's records up to the next lane's first.
     fn merge(&mut self, window: Window, room: &Room) {
-        let Self { readers, fronts, bytes, ends } = self;
+        let Self { readers, fronts, bytes, ends, .. } = self;
         bytes.clear();
         ends.clear();
         let most = room.bytes.min(BATCH);
@@ -152,16 +160,14 @@ impl Drain {
         self.readers.iter().for_each(Reader::revoke);
     }
 
-    /// Lets go of lanes that will never hold another record. Returns their total capacity.
-    pub(super) fn sweep(&mut self) -> usize {
-        let mut freed = 0;
-        self.readers.retain(|reader| {
-            freed += if reader.is_spent() { reader.capacity() } else { 0 };
-            !reader.is_spent()
-        });
+    /// Lets go of lanes that will never hold another record, and tells `freed` the capacity of each.
+    pub(super) fn sweep(&mut self, mut freed: impl FnMut(usize)) {
+        if self.readers.iter().any(Reader::is_spent) {
+            self.readers
+                .retain(|reader| reader.is_spent().then(|| freed(reader.capacity())).is_none());
+        }
         if self.bytes.capacity() > 4 * BATCH {
             self.bytes = Vec::new();
         }
-        freed
     }
 }

@@ -13,53 +13,46 @@
 //!   after it, has seen the last record.
 //!
 //! A record never straddles the ring's end: the writer marks the rest as unused and starts over.
+//!
+//! A lane in a file also keeps copies of its cursors there, which only recovery reads. Each copy is
+//! stored before the cursor itself, so the other side never acts on what the file does not yet say.
 #![allow(unsafe_code)]
 
-use super::memory::{ALIGNMENT, Memory};
+use super::Apart;
+use super::memory::Memory;
 use super::record::{self, ALIGN, Entry, Seal, WRAP};
 use super::sync::{AtomicBool, AtomicU64, RaceCheck};
-use std::mem::offset_of;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-/// What each side writes has a cache line, and the one that is fetched with it, to itself.
-#[derive(Default)]
-#[repr(C, align(128))]
-struct Apart<T>(T);
-
-#[derive(Default)]
-#[repr(C)]
-struct Progress {
-    tail: AtomicU64,
-    /// For recovery: where the batch being written ends, and the log's length before it.
-    taken: AtomicU64,
-    offset: AtomicU64,
+/// Where the copy of a cursor lies in a lane's memory. The two sides' are cache lines apart.
+#[derive(Clone, Copy)]
+pub(super) enum Cursor {
+    Head = 128,
+    Tail = 256,
+    /// Where the batch being written ends, and the log's length before it.
+    Taken = 264,
+    Offset = 272,
 }
 
-#[derive(Default)]
-#[repr(C)]
-struct Cursors {
-    head: Apart<AtomicU64>,
-    progress: Apart<Progress>,
-}
+pub(super) const RING_AT: usize = 384;
 
-/// A lane's memory is room for a file's label, the cursors, and the ring.
-const CURSORS_AT: usize = ALIGNMENT;
-pub(super) const HEAD_AT: usize = CURSORS_AT + offset_of!(Cursors, head);
-pub(super) const TAIL_AT: usize = CURSORS_AT + offset_of!(Cursors, progress);
-pub(super) const TAKEN_AT: usize = TAIL_AT + offset_of!(Progress, taken);
-pub(super) const OFFSET_AT: usize = TAIL_AT + offset_of!(Progress, offset);
-pub(super) const RING_AT: usize = CURSORS_AT + size_of::<Cursors>();
+/// All that a drain reads of an idle lane.
+struct Published {
+    head: AtomicU64,
+    closed: AtomicBool,
+}
 
 struct Lane {
     memory: Memory,
     /// A power of two.
     capacity: usize,
-    sealed: bool,
-    closed: AtomicBool,
+    in_file: bool,
     /// The writer should get another lane. Relaxed: a record that slips in is still drained.
     revoked: AtomicBool,
     race_check: RaceCheck,
+    published: Apart<Published>,
+    tail: Apart<AtomicU64>,
 }
 
 // SAFETY: the lane owns its memory, and the protocol gives each byte to one side at a time.
@@ -69,9 +62,17 @@ unsafe impl Sync for Lane {}
 
 impl Lane {
     #[inline]
-    fn cursors(&self) -> &Cursors {
-        // SAFETY: `in_memory` put the cursors there, and they are only atomics.
-        unsafe { self.memory.base().add(CURSORS_AT).cast().as_ref() }
+    fn copy(&self, cursor: Cursor, value: u64) {
+        if self.in_file {
+            // SAFETY: the word lies before the ring, is aligned, and is only ever used as an atomic.
+            let word = unsafe {
+                std::sync::atomic::AtomicU64::from_ptr(
+                    self.memory.base().as_ptr().add(cursor as usize).cast(),
+                )
+            };
+            // Release: a kill at this point must find all earlier stores done.
+            word.store(value, Ordering::Release);
+        }
     }
 
     #[inline]
@@ -106,15 +107,14 @@ impl Lane {
 pub(super) fn in_memory(memory: Memory) -> (Writer, Reader) {
     let capacity = memory.len().saturating_sub(RING_AT);
     assert!(capacity.is_power_of_two() && capacity >= ALIGN);
-    // SAFETY: the memory is ours alone, and is aligned and large enough for the cursors.
-    unsafe { memory.base().add(CURSORS_AT).cast().write(Cursors::default()) };
     let lane = Arc::new(Lane {
         capacity,
-        sealed: memory.is_mapped(),
+        in_file: memory.is_mapped(),
         memory,
-        closed: AtomicBool::new(false),
         revoked: AtomicBool::new(false),
         race_check: RaceCheck::new(capacity),
+        published: Apart(Published { head: AtomicU64::new(0), closed: AtomicBool::new(false) }),
+        tail: Apart(AtomicU64::new(0)),
     });
     let writer = Writer { lane: Arc::clone(&lane), head: 0, tail: 0, last_stamp: 0 };
     (writer, Reader { lane, head: 0, next: 0, tail: 0, closed: false })
@@ -152,7 +152,7 @@ impl Writer {
             return false;
         }
         // Acquire: see the protocol.
-        self.tail = self.lane.cursors().progress.0.tail.load(Ordering::Acquire);
+        self.tail = self.lane.tail.load(Ordering::Acquire);
         self.head - self.tail >= bytes as u64
     }
 
@@ -173,13 +173,14 @@ impl Writer {
             offset = 0;
         }
         let lap = || ((self.head + unused as u64) >> capacity.trailing_zeros()) as u16;
-        let seal = self.lane.sealed.then(|| Seal { offset, lap: lap() });
+        let seal = self.lane.in_file.then(|| Seal { offset, lap: lap() });
         // SAFETY: `size` bytes fit between `offset` and the ring's end, and are free as above.
         unsafe { self.lane.fill(offset, size, |slot| entry.encode(slot, seal)) };
         self.head += (unused + size) as u64;
         self.last_stamp = entry.stamp;
+        self.lane.copy(Cursor::Head, self.head);
         // Release: see the protocol.
-        self.lane.cursors().head.0.store(self.head, Ordering::Release);
+        self.lane.published.head.store(self.head, Ordering::Release);
         true
     }
 }
@@ -187,7 +188,7 @@ impl Writer {
 impl Drop for Writer {
     fn drop(&mut self) {
         // Release: see the protocol.
-        self.lane.closed.store(true, Ordering::Release);
+        self.lane.published.closed.store(true, Ordering::Release);
     }
 }
 
@@ -207,11 +208,13 @@ impl Reader {
         self.lane.capacity
     }
 
-    /// Catches up with the writer.
-    pub(super) fn refresh(&mut self) {
+    /// Catches up with the writer. Returns whether there is a record to take.
+    #[inline]
+    pub(super) fn refresh(&mut self) -> bool {
         // Acquire, twice and in this order: see the protocol.
-        self.closed = self.lane.closed.load(Ordering::Acquire);
-        self.head = self.lane.cursors().head.0.load(Ordering::Acquire);
+        self.closed = self.lane.published.closed.load(Ordering::Acquire);
+        self.head = self.lane.published.head.load(Ordering::Acquire);
+        self.next < self.head
     }
 
     /// Offers the records seen at the last refresh in turn, until `take` declines one or none is left.
@@ -239,10 +242,9 @@ impl Reader {
     /// Notes for recovery that the taken records are about to be written at `offset` in the log.
     pub(super) fn mark(&self, offset: u64) {
         if self.tail != self.next {
-            let progress = &self.lane.cursors().progress.0;
-            // Relaxed, then Release: a kill between the two must find the offset already stored.
-            progress.offset.store(offset, Ordering::Relaxed);
-            progress.taken.store(self.next, Ordering::Release);
+            // In this order: a kill between the two must find the offset already stored.
+            self.lane.copy(Cursor::Offset, offset);
+            self.lane.copy(Cursor::Taken, self.next);
         }
     }
 
@@ -254,8 +256,9 @@ impl Reader {
     pub(super) fn release(&mut self) {
         if self.tail != self.next {
             self.tail = self.next;
+            self.lane.copy(Cursor::Tail, self.tail);
             // Release: see the protocol.
-            self.lane.cursors().progress.0.tail.store(self.tail, Ordering::Release);
+            self.lane.tail.store(self.tail, Ordering::Release);
         }
     }
 

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::ptr::NonNull;
 
 /// What [`Memory::base`] is aligned to.
-pub(super) const ALIGNMENT: usize = 128;
+const ALIGNMENT: usize = 8;
 
 /// Initialised bytes at a fixed address, reached only through [`Memory::base`].
 pub(super) struct Memory {

@@ -50,7 +50,7 @@ use worker::AtomicPace;
 /// Turns a sentence of the logger's own into a line in the output's format.
 pub(crate) type Annotator = Box<dyn Fn(&str) -> Vec<u8> + Send + Sync>;
 
-/// Keeps what drains write away from the cache lines that every record reads.
+/// Gives what one side writes a cache line, and the one that is fetched with it, to itself.
 #[repr(align(128))]
 struct Apart<T>(T);
 

@@ -55,8 +55,8 @@ impl Buffering {
         (2 * self.size.min(MAX_BUFFER)).next_power_of_two().max(Self::FIRST_LANE)
     }
 
-    /// Lanes stop growing once together they hold this much.
+    /// What the lanes share once there are too many for each to be full-sized.
     pub(super) fn budget(&self) -> usize {
-        self.full_lane().saturating_mul(8).max(32 << 20)
+        self.full_lane().saturating_mul(8).clamp(64 << 20, usize::MAX / 4)
     }
 }

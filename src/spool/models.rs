@@ -55,7 +55,7 @@ impl Target for Vec<u8> {
 fn drain_beside(world: &World, threads: Vec<thread::JoinHandle<()>>) -> Vec<u8> {
     let (mut drain, mut out) = (Drain::default(), Vec::new());
     drain.run(world, None, &mut out);
-    drain.sweep();
+    drain.sweep(|_| ());
     threads.into_iter().for_each(|thread| thread.join().unwrap());
     drain.run(world, None, &mut out);
     out

@@ -22,7 +22,8 @@ pub(super) struct Roster {
     arrivals: Vec<Reader>,
     /// Lanes whose threads have ended. They may still hold records.
     spares: Vec<Writer>,
-    /// The capacity of all lanes together.
+    /// How many lanes there are, and their capacity together.
+    lanes: usize,
     bytes: usize,
 }
 
@@ -34,7 +35,7 @@ impl Roster {
         keeper: Option<&Keeper>,
     ) -> io::Result<Option<Writer>> {
         self.spares.retain(|spare| !spare.is_revoked());
-        let allowed = self.bytes < buffering.budget().saturating_add(4096 * Buffering::FIRST_LANE);
+        let allowed = self.bytes < 3 * buffering.budget();
         self.spares
             .pop()
             .map(Ok)
@@ -42,14 +43,19 @@ impl Roster {
             .transpose()
     }
 
-    /// A lane for a thread that has filled its first, if the budget allows.
-    pub(super) fn full_lane(
+    /// A lane for a thread that is filling one of `capacity`, if its share of the budget is larger.
+    pub(super) fn larger_lane(
         &mut self,
+        capacity: usize,
         buffering: &Buffering,
         keeper: Option<&Keeper>,
     ) -> Option<Writer> {
-        let capacity = buffering.full_lane();
-        (self.bytes + capacity <= buffering.budget()).then(|| self.make(capacity, keeper))?.ok()
+        let share = 1 << (buffering.budget() / self.lanes.max(1)).max(1).ilog2();
+        let larger = buffering.full_lane().min(share);
+        // Threads that came first may have more than their share.
+        (larger > capacity && self.bytes + larger <= 2 * buffering.budget())
+            .then(|| self.make(larger, keeper))?
+            .ok()
     }
 
     /// A lane of `capacity` bytes, a power of two; in a file if there is a keeper.
@@ -59,7 +65,7 @@ impl Roster {
             keeper.map_or_else(|| Memory::on_heap(len), |keeper| keeper.lane(len))?,
         );
         self.arrivals.push(reader);
-        self.bytes += capacity;
+        (self.lanes, self.bytes) = (self.lanes + 1, self.bytes + capacity);
         Ok(writer)
     }
 
@@ -67,9 +73,12 @@ impl Roster {
         self.spares.push(writer);
     }
 
-    /// Called after a drain, which has let go of lanes of `freed` bytes.
-    pub(super) fn tidy(&mut self, freed: usize) {
-        self.bytes -= freed;
+    /// The drain has let go of a lane.
+    pub(super) fn forget(&mut self, capacity: usize) {
+        (self.lanes, self.bytes) = (self.lanes - 1, self.bytes - capacity);
+    }
+
+    pub(super) fn trim_spares(&mut self) {
         self.spares.truncate(SPARES);
     }
 }

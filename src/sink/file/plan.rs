@@ -9,7 +9,7 @@ use crate::clock::{Time, Zone};
 use crate::error::at;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
-use std::{fs, io, process};
+use std::{fs, io};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rotation {
@@ -89,12 +89,12 @@ impl Plan {
 
         let path = folder.join(name);
         let can_create = || {
-            let probe = folder.join(format!(".logspool-probe-{}", process::id()));
-            fs::File::options()
-                .create(true)
-                .append(true)
-                .open(&probe)
-                .map(|_| drop(fs::remove_file(probe)))
+            // One name for all processes, so that the next start removes what a kill left.
+            let probe = folder.join(".logspool-probe");
+            match fs::File::create_new(&probe) {
+                Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
+                _ => fs::remove_file(probe).or(Ok(())),
+            }
         };
         match path.metadata() {
             Ok(found) if found.is_dir() => return Err(Error::OutputBadFile),

@@ -1,7 +1,7 @@
 //! Reading a lane file, whatever state it is in.
 
 use super::{LABEL, VERSION, version_of};
-use crate::spool::lane::{HEAD_AT, OFFSET_AT, RING_AT, TAIL_AT, TAKEN_AT};
+use crate::spool::lane::{Cursor, RING_AT};
 use crate::spool::record::{self, ALIGN, Entry, WRAP};
 
 /// What a lane file holds that may be missing from the log.
@@ -24,10 +24,13 @@ struct Ring<'a> {
 type Placed<'a> = (u64, Entry<'a>);
 
 pub(super) fn salvage(file: &[u8]) -> Salvage<'_> {
-    let cursor = |at: usize| {
-        file.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |word| u64::from_ne_bytes(*word))
+    let cursor = |at: Cursor| {
+        file.get(at as usize..)
+            .and_then(<[u8]>::first_chunk)
+            .map_or(0, |word| u64::from_ne_bytes(*word))
     };
-    let [head, tail, taken, offset] = [HEAD_AT, TAIL_AT, TAKEN_AT, OFFSET_AT].map(cursor);
+    let [head, tail, taken, offset] =
+        [Cursor::Head, Cursor::Tail, Cursor::Taken, Cursor::Offset].map(cursor);
     let labelled = version_of(file) == Some(VERSION);
     if (labelled || file.len() < LABEL) && file.iter().skip(LABEL + 8).all(|&byte| byte == 0) {
         // The process died while it was making the file, or before it used it.
