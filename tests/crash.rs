@@ -113,6 +113,9 @@ fn a_file_with_a_start_time_gets_its_own_records() {
         log_and_end();
     });
     child.case("abruptly").run();
+    let at_once = child.fresh();
+    ["abruptly", "exit"].into_iter().for_each(|case| drop(at_once.case(case).run()));
+    assert_eq!(read_all_logs(at_once.path("")).lines().count(), 100);
     std::thread::sleep(std::time::Duration::from_millis(1_100));
     child.case("exit").run();
     let counts: Vec<_> =
@@ -276,4 +279,31 @@ fn syncing_follows_flushes_or_levels_as_asked() {
             .filter_map(|line| line.split('(').next()?.split(' ').next_back());
         assert_eq!(calls.collect::<Vec<_>>().join(" "), expected);
     }
+}
+
+#[test]
+fn a_reset_does_not_truncate_recovered_records() {
+    let child = scenario(|| {
+        let handle =
+            file_logger().write_mode(WriteMode::BufferDontFlush).crash_safe().start().unwrap();
+        let next =
+            logspool::writers::FileLogWriter::builder(FileSpec::try_from("next.log").unwrap());
+        handle.reset_flw(&next.write_mode(WriteMode::BufferDontFlush)).unwrap();
+        log_and_end();
+    });
+    ["abruptly", "exit"].into_iter().for_each(|case| drop(child.case(case).run()));
+    assert_eq!(child.read("next.log").lines().count(), 100);
+}
+
+#[test]
+fn a_process_that_reads_its_own_spool_keeps_it() {
+    let child = scenario(|| {
+        file_logger().write_mode(WriteMode::BufferDontFlush).crash_safe().start().unwrap();
+        info!("first");
+        let spool = PathBuf::from(&names_in(".")[0]);
+        names_in(&spool).iter().for_each(|name| drop(read(spool.join(name))));
+        log_and_end();
+    });
+    let _running = waiting(&child);
+    assert_eq!(logspool::recover(child.path(LOG)).unwrap(), 0);
 }

@@ -107,6 +107,19 @@ mod fork {
     }
 
     #[test]
+    fn a_fork_before_the_first_record_truncates_only_once() {
+        let child = scenario(|| {
+            fs::write(LOG, "an earlier run\n").unwrap();
+            let _handle = start();
+            (0..2).for_each(|n| join(fork(|| info!("0 {n}"))));
+            info!("0 2");
+        });
+        variants(&child)
+            .iter()
+            .for_each(|child| assert_eq!(count_numbered(&child.run().log()), [3]));
+    }
+
+    #[test]
     fn a_daemon_keeps_the_timer_and_the_signal_and_spares_reused_descriptors() {
         let child = scenario(|| {
             let _handle = start();

@@ -61,6 +61,27 @@ fn archives_are_ordered_by_their_names_whatever_their_times() {
 }
 
 #[test]
+fn names_from_another_zone_or_a_wrong_clock_do_not_outlast_new_archives() {
+    for ahead in ["2020-03-14_18", "2999-01-01_00"] {
+        for naming in [Naming::Timestamps, Naming::TimestampsDirect] {
+            let folder = Folder::with_files(&[
+                &format!("app_r{ahead}-00-00.log"),
+                &format!("app_r{ahead}-00-01.log"),
+            ]);
+            folder.run(
+                folder.builder(Size(1), naming, KeepLogFiles(2)),
+                &[(T, "a"), (T, "b"), (T, "c")],
+            );
+            let kept = support::read_all_logs(folder.path(""));
+            assert!(
+                kept.ends_with("b\nc\n") && !kept.contains("old"),
+                "{ahead} {naming:?}: {kept}"
+            );
+        }
+    }
+}
+
+#[test]
 fn having_exactly_the_limit_deletes_nothing() {
     let names = [
         "app_r2020-03-12_00-00-00.log",

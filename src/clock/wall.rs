@@ -73,9 +73,9 @@ fn read(stamp: u64) -> Time {
     let time = SystemTime::now().into();
     if ticks::are_cycles() {
         let _ = ANCHOR.try_with(|anchor| {
-            let took = ticks::stamp().wrapping_sub(stamp);
-            if took <= MAX_READ {
-                anchor.set(anchor.get().after(stamp + took / 2, time));
+            let next = anchor.get().after(stamp, time);
+            if next.cycle == stamp && ticks::stamp().wrapping_sub(stamp) <= MAX_READ {
+                anchor.set(next);
             }
         });
     }

@@ -2,6 +2,8 @@
 
 use std::fs::File;
 use std::io;
+#[cfg(unix)]
+use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
 /// Stays the same when a file is renamed, and differs for a new file under an old name.
@@ -55,14 +57,17 @@ pub(crate) fn open_to_append(path: &Path, permissions: Option<u32>) -> io::Resul
     Ok(file)
 }
 
+#[cfg(unix)]
+fn try_lock(file: &File, operation: i32) -> io::Result<()> {
+    // SAFETY: the descriptor is open for as long as `file` lives.
+    let failed = unsafe { libc::flock(file.as_raw_fd(), operation | libc::LOCK_NB) } != 0;
+    if failed { Err(io::Error::last_os_error()) } else { Ok(()) }
+}
+
 /// Whether someone else holds a lock in the way. A file system without locks has nobody who does.
 #[cfg(unix)]
 fn is_contended(file: &File, operation: i32) -> bool {
-    // SAFETY: the descriptor is open for as long as `file` lives.
-    let failed =
-        unsafe { libc::flock(std::os::fd::AsRawFd::as_raw_fd(file), operation | libc::LOCK_NB) }
-            != 0;
-    failed && io::Error::last_os_error().kind() == io::ErrorKind::WouldBlock
+    try_lock(file, operation).is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock)
 }
 
 /// Takes a lock, or goes on without it after a second: a stranger's lock must not stop logging.
@@ -88,7 +93,7 @@ pub(crate) struct Claim(Option<File>);
 #[cfg(unix)]
 impl Drop for Claim {
     fn drop(&mut self) {
-        self.0.iter().for_each(|file| _ = is_contended(file, libc::LOCK_UN));
+        self.0.iter().for_each(|file| drop(try_lock(file, libc::LOCK_UN)));
     }
 }
 
@@ -108,21 +113,36 @@ pub(crate) fn take_turn(folder: &Path) -> Claim {
     Claim(File::open(folder).ok().inspect(|folder| lock_patiently(folder, libc::LOCK_EX)))
 }
 
-/// Opens or creates a lock file that no other process gets until it is closed or this process
-/// ends. A forked child does not inherit the lock. `None` if another process has it.
+/// A lock file that nobody else gets until this is dropped or the process ends.
+#[derive(Debug)]
+pub(crate) struct Hold(File);
+
+impl Hold {
+    pub(crate) fn status(&self) -> io::Result<Status> {
+        Status::of(&self.0)
+    }
+}
+
+/// Opens or creates a lock file; `None` if someone has it. A forked child does not keep the lock
+/// alive, and must forget its copy of the `Hold`.
 #[cfg(unix)]
-pub(crate) fn hold(path: &Path) -> io::Result<Option<File>> {
+pub(crate) fn hold(path: &Path) -> io::Result<Option<Hold>> {
+    let _shield = super::fork::Shield::new();
     let file = File::options().write(true).create(true).truncate(false).open(path)?;
-    // SAFETY: an `flock` is plain data, in which zeros mean the whole file; the descriptor is open.
-    let outcome = unsafe {
-        let mut whole: libc::flock = std::mem::zeroed();
-        whole.l_type = libc::F_WRLCK as _;
-        libc::fcntl(std::os::fd::AsRawFd::as_raw_fd(&file), libc::F_SETLK, &whole)
-    };
-    match (outcome, io::Error::last_os_error()) {
-        (0, _) => Ok(Some(file)),
-        (_, error) if matches!(error.raw_os_error(), Some(libc::EAGAIN | libc::EACCES)) => Ok(None),
-        (_, error) => Err(error),
+    match try_lock(&file, libc::LOCK_EX) {
+        Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(None),
+        outcome => outcome.map(|()| {
+            super::fork::CLOSE_IN_CHILD.lock().push(file.as_raw_fd());
+            Some(Hold(file))
+        }),
+    }
+}
+
+#[cfg(unix)]
+impl Drop for Hold {
+    fn drop(&mut self) {
+        let _ = try_lock(&self.0, libc::LOCK_UN);
+        super::fork::CLOSE_IN_CHILD.lock().retain(|&fd| fd != self.0.as_raw_fd());
     }
 }
 

@@ -48,6 +48,9 @@ impl Memory {
             unsafe { memmap2::MmapOptions::new().len(len).map_mut(&file) }
         };
         let mut mapping = map().inspect_err(|_| drop(fs::remove_file(&path)))?;
+        // One call in place of a fault for each page. An older kernel refuses, which does no harm.
+        #[cfg(target_os = "linux")]
+        let _ = mapping.advise(memmap2::Advice::PopulateWrite);
         let base = NonNull::new(mapping.as_mut_ptr()).ok_or(io::ErrorKind::OutOfMemory)?;
         Ok(Self { base, len, home: Home::File { mapping: Some(mapping), path } })
     }

@@ -42,8 +42,9 @@ pub enum Overflow {
 }
 
 impl Buffering {
-    /// A thread starts with a lane of this size, so that one which logs little costs little.
-    pub(super) const FIRST_LANE: usize = 16 << 10;
+    pub(super) const SMALLEST_LANE: usize = 16 << 10;
+    /// A thread starts with at most this, so that one which logs little costs little.
+    pub(super) const FIRST_LANE: usize = 64 << 10;
 
     pub(super) fn drops(&self) -> bool {
         matches!(self.drainer, Drainer::Worker { overflow: Overflow::Drop, .. })
@@ -52,7 +53,7 @@ impl Buffering {
     /// The capacity of a busy thread's lane: twice the buffer, so that the thread can go on while
     /// the first half is being written.
     pub(super) fn full_lane(&self) -> usize {
-        (2 * self.size.min(MAX_BUFFER)).next_power_of_two().max(Self::FIRST_LANE)
+        (2 * self.size.min(MAX_BUFFER)).next_power_of_two().max(Self::SMALLEST_LANE)
     }
 
     /// What the lanes share once there are too many for each to be full-sized.

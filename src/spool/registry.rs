@@ -15,8 +15,7 @@ pub(super) fn enrol(spool: &Spool) {
     drop(spools);
 
     os::exit::at_exit(shut_down_all);
-    // A parent that daemonises leaves by `_exit`, which runs no hook.
-    os::fork::before_each(drain_all);
+    os::fork::before_each(before_fork);
     static PANIC_HOOK: Once = Once::new();
     // The hook cannot be changed during a panic.
     if spool.buffering.is_some() && !std::thread::panicking() {
@@ -47,6 +46,15 @@ fn drain_all() {
         if spool.buffering.is_some() {
             spool.flush();
         }
+    });
+}
+
+/// A parent that daemonises leaves by `_exit`, which runs no hook, so it drains now.
+fn before_fork() {
+    each(|spool| {
+        drop(
+            spool.with_sink(|sink, events| Ok(sink.as_file().map(|file| file.before_fork(events)))),
+        )
     });
 }
 

@@ -35,11 +35,12 @@ impl Roster {
         keeper: Option<&Keeper>,
     ) -> io::Result<Option<Writer>> {
         self.spares.retain(|spare| !spare.is_revoked());
+        let capacity = self.share(buffering).clamp(Buffering::SMALLEST_LANE, Buffering::FIRST_LANE);
         let allowed = self.bytes < 3 * buffering.budget();
         self.spares
             .pop()
             .map(Ok)
-            .or_else(|| allowed.then(|| self.make(Buffering::FIRST_LANE, keeper)))
+            .or_else(|| allowed.then(|| self.make(capacity, keeper)))
             .transpose()
     }
 
@@ -50,12 +51,16 @@ impl Roster {
         buffering: &Buffering,
         keeper: Option<&Keeper>,
     ) -> Option<Writer> {
-        let share = 1 << (buffering.budget() / self.lanes.max(1)).max(1).ilog2();
-        let larger = buffering.full_lane().min(share);
+        let larger = self.share(buffering);
         // Threads that came first may have more than their share.
         (larger > capacity && self.bytes + larger <= 2 * buffering.budget())
             .then(|| self.make(larger, keeper))?
             .ok()
+    }
+
+    /// The largest lane that every thread could have.
+    fn share(&self, buffering: &Buffering) -> usize {
+        buffering.full_lane().min(1 << (buffering.budget() / self.lanes.max(1)).max(1).ilog2())
     }
 
     /// A lane of `capacity` bytes, a power of two; in a file if there is a keeper.

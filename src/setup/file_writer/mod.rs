@@ -48,14 +48,14 @@ impl FileLogWriter {
         FileLogWriterBuilder { file: FileOptions::new(spec), mode: WriteMode::Direct }
     }
 
-    pub(super) fn start(mut sink: FileSink, options: FileOptions, mode: WriteMode) -> Self {
+    pub(super) fn start(sink: FileSink, options: FileOptions, mode: WriteMode) -> Self {
         let function = if let FormatChoice::Function(function) = options.format {
             function
         } else {
             default_format
         };
         let format = Format::new(options.format, options.format_options);
-        let site = recover_for(&mut sink);
+        let site = recover_for(&sink);
         let spool = SpoolOptions {
             buffering: mode.buffering(options.overflow),
             crash_safe_at: options.crash_safe.then_some(site),
@@ -83,8 +83,8 @@ impl FileLogWriter {
             return Err(Error::Reset);
         }
         let (zone, durable) = (self.zone, self.config()?.0.durable);
-        let mut new = FileSink::new(Plan { zone, durable, ..builder.file.plan.clone() })?;
-        recover_for(&mut new);
+        let new = FileSink::new(Plan { zone, durable, ..builder.file.plan.clone() })?;
+        recover_for(&new);
         self.with_file(|old, events| {
             if durable {
                 old.sync(events);
@@ -141,9 +141,9 @@ impl FileLogWriter {
 }
 
 /// Recovers what crashed runs left for this sink, whether or not this run is crash-safe.
-fn recover_for(sink: &mut FileSink) -> Site {
+fn recover_for(sink: &FileSink) -> Site {
     let site = Site { folder: sink.folder().to_owned(), name: sink.lasting_name() };
-    spool::recover_at_start(&site, &sink.fallback_path()).iter().for_each(|log| sink.spare(log));
+    spool::recover_at_start(&site, &sink.fallback_path());
     site
 }
 

@@ -3,18 +3,18 @@
 use super::file_spec::Stem;
 use super::rotation::Naming;
 use crate::Error;
-use crate::clock::{Time, Zone};
+use crate::clock::{self, Time, Zone};
 use chrono::format::{Item, Parsed, StrftimeItems};
 use chrono::{FixedOffset, TimeZone};
 use std::path::PathBuf;
 use std::{fs, io};
 
 pub(super) const CURRENT: &str = "rCURRENT";
-pub(super) const GZ: &str = ".gz";
+pub(crate) const GZ: &str = ".gz";
 const RESTART: &str = ".restart-";
 pub(super) const TIMESTAMP: &str = "r%Y-%m-%d_%H-%M-%S";
-/// The most that clocks go back when summer time ends.
-const REPEATED_SECONDS: i64 = 2 * 3_600;
+/// The most that local time goes back when summer time ends or the zone is changed.
+const REPEATED_SECONDS: i64 = 26 * 3_600;
 
 /// What tells one archive from the next.
 #[derive(Clone, Copy, Debug)]
@@ -41,12 +41,13 @@ pub(super) struct Archives {
     folder: PathBuf,
     stem: Stem,
     label: Label,
+    zone: Zone,
     /// The live file's infix; `None` if it has an archive's name from the start.
     pub(super) current: Option<&'static str>,
 }
 
 impl Archives {
-    pub(super) fn new(folder: PathBuf, stem: Stem, naming: Naming) -> Self {
+    pub(super) fn new(folder: PathBuf, stem: Stem, naming: Naming, zone: Zone) -> Self {
         let (label, current) = match naming {
             Naming::Numbers => (Label::Number, Some(CURRENT)),
             Naming::NumbersDirect => (Label::Number, None),
@@ -56,7 +57,7 @@ impl Archives {
                 (Label::Timestamp(format), current_infix)
             }
         };
-        Self { folder, stem, label, current }
+        Self { folder, stem, label, zone, current }
     }
 
     /// Refuses a pattern that could not name a file.
@@ -106,7 +107,7 @@ impl Archives {
             };
             let place = match self.label {
                 Label::Number => exact_number(label.strip_prefix('r')?, 5)?.into(),
-                Label::Timestamp(format) => local_seconds(label, format)?,
+                Label::Timestamp(format) => self.place(label, format)?,
             };
             Some((Rank(place, restart), label.to_owned()))
         };
@@ -116,23 +117,26 @@ impl Archives {
         Some(Archive { path, rank, compressed, label })
     }
 
+    /// A time further ahead than any zone explains was given by a clock that has since been put
+    /// right. Such a file is older than all others.
+    fn place(&self, label: &str, format: &str) -> Option<i64> {
+        let (place, now) = (local_seconds(label, format)?, clock::now().time.second);
+        let horizon = now + i64::from(self.zone.offset(now).local_minus_utc()) + REPEATED_SECONDS;
+        Some(if place > horizon { place + i64::MIN } else { place })
+    }
+
     /// The file that a direct naming goes on with after a restart with `append`.
-    pub(super) fn to_continue(&self, second: i64, zone: Zone) -> io::Result<Option<Archive>> {
+    pub(super) fn to_continue(&self, second: i64) -> io::Result<Option<Archive>> {
         let is_continued = |newest: &Archive| match (self.label, newest.label.as_bytes()) {
             (Label::Number, _) | (_, [b'r', b'0'..=b'9', ..]) => true,
-            (Label::Timestamp(format), _) => newest.label == stamp(second, zone, format),
+            (Label::Timestamp(format), _) => newest.label == stamp(second, self.zone, format),
         };
         Ok(self.list()?.pop().filter(|newest| !newest.compressed && is_continued(newest)))
     }
 
     /// An unused path for a file begun at `second`, ranked after all others and after `latest`,
     /// which clean-up may have removed.
-    pub(super) fn next(
-        &self,
-        second: i64,
-        zone: Zone,
-        latest: Option<Archive>,
-    ) -> io::Result<PathBuf> {
+    pub(super) fn next(&self, second: i64, latest: Option<Archive>) -> io::Result<PathBuf> {
         let mut known = self.list()?;
         known.extend(latest.filter(|_| matches!(self.label, Label::Number)));
         let infixes: Box<dyn Iterator<Item = String>> = match self.label {
@@ -141,10 +145,10 @@ impl Archives {
                 Box::new((first..).map(|number| format!("r{number:05}")))
             }
             Label::Timestamp(format) => {
-                let mut label = stamp(second, zone, format);
+                let mut label = stamp(second, self.zone, format);
                 // When the clocks have gone back, an earlier name would make this file look old.
                 let ahead =
-                    local_seconds(&label, format).map_or(0..0, |at| at..at + REPEATED_SECONDS + 1);
+                    self.place(&label, format).map_or(0..0, |at| at..at + REPEATED_SECONDS + 1);
                 let newest = known.into_iter().rfind(|archive| ahead.contains(&archive.rank.0));
                 let mut first = None;
                 if let Some(Archive { rank: Rank(_, restart), label: taken, .. }) = newest {
@@ -167,7 +171,7 @@ impl Archives {
     }
 }
 
-pub(super) fn with_ending(path: &std::path::Path, ending: &str) -> PathBuf {
+pub(crate) fn with_ending(path: &std::path::Path, ending: &str) -> PathBuf {
     let mut path = path.as_os_str().to_owned();
     path.push(ending);
     path.into()

@@ -14,13 +14,16 @@ mod plan;
 mod rotation;
 mod rotator;
 mod selector;
+mod truncation;
 
+pub(crate) use archives::{GZ, with_ending};
 pub use file_spec::FileSpec;
 pub(crate) use janitor::Cleaner;
 pub(crate) use plan::{Plan, Rotation};
 pub(crate) use rotation::Retention;
 pub use rotation::{Age, Cleanup, Criterion, Naming};
 pub use selector::LogfileSelector;
+pub(crate) use truncation::spare_from_truncation;
 
 use super::{Batch, Events, Room, Shortfall, Sink, Vigilance};
 use crate::notice::NoticeKind;
@@ -110,10 +113,11 @@ impl FileSink {
         self.folder.join(self.plan.spec.stem(None, self.plan.zone).name(current))
     }
 
-    /// Keeps this run from truncating `path`, which has just been given a crashed run's last records.
-    pub(crate) fn spare(&mut self, path: &Path) {
-        self.plan.append |=
-            self.plan.rotation.is_none() && path == self.folder.join(self.lasting_name());
+    /// Were the file not open at a fork, each process would truncate or archive the other's lines.
+    pub(crate) fn before_fork(&mut self, events: &mut Events) {
+        if self.path.is_none() {
+            let _ = self.open(clock::now().time.second, events);
+        }
     }
 
     pub(crate) fn sync(&mut self, events: &mut Events) {
@@ -153,8 +157,9 @@ impl FileSink {
             }
             (None, None) => {
                 let path = self.unrotated_path(second);
-                if !self.plan.append && path.is_file() {
-                    std::fs::File::create(&path)?;
+                // A name with a start time exists only if a run began within the same second.
+                if !self.plan.append && path.ends_with(self.lasting_name()) {
+                    truncation::truncate(&path)?;
                 }
                 LiveFile::open(&path, &self.plan, second)?
             }

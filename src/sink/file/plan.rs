@@ -70,8 +70,9 @@ impl Plan {
         let mut infix = "";
         if let Some(Rotation { naming, .. }) = self.rotation {
             Archives::check(naming)?;
-            infix =
-                Archives::new(folder.clone(), self.stem(second), naming).current.unwrap_or(CURRENT);
+            infix = Archives::new(folder.clone(), self.stem(second), naming, self.zone)
+                .current
+                .unwrap_or(CURRENT);
         }
         let name = self.stem(second).name(infix);
         if name.is_empty() {

@@ -30,7 +30,8 @@ pub(super) struct Rotator {
 
 impl Rotator {
     pub(super) fn new(plan: &Plan, rotation: Rotation, folder: &Path, second: i64) -> Self {
-        let archives = Archives::new(folder.to_owned(), plan.stem(second), rotation.naming);
+        let archives =
+            Archives::new(folder.to_owned(), plan.stem(second), rotation.naming, plan.zone);
         Self { criterion: rotation.criterion, archives, latest: None, period: None }
     }
 
@@ -48,21 +49,21 @@ impl Rotator {
                     current.metadata().ok().filter(|found| found.is_file() && found.len() > 0);
                 if let Some(earlier) = earlier.filter(|_| !plan.append) {
                     // If it cannot be renamed, it is continued, and rotated when that works.
-                    let next = self.next_name(plan, live::birth(&earlier, second))?;
+                    let next = self.next_name(live::birth(&earlier, second))?;
                     let _ = fs::rename(&current, next);
                 }
                 current
             }
-            None => match self.archives.to_continue(second, plan.zone)?.filter(|_| plan.append) {
+            None => match self.archives.to_continue(second)?.filter(|_| plan.append) {
                 Some(newest) => newest.path,
-                None => self.next_name(plan, second)?,
+                None => self.next_name(second)?,
             },
         };
         LiveFile::open(&path, plan, second)
     }
 
-    fn next_name(&mut self, plan: &Plan, second: i64) -> io::Result<PathBuf> {
-        let path = self.archives.next(second, plan.zone, self.latest.clone())?;
+    fn next_name(&mut self, second: i64) -> io::Result<PathBuf> {
+        let path = self.archives.next(second, self.latest.clone())?;
         self.latest = self.archives.identify(path.clone());
         Ok(path)
     }
@@ -103,12 +104,12 @@ impl Rotator {
         let in_place = live.inspect() == Fate::InPlace;
         if self.archives.current.is_none() {
             self.latest = self.archives.identify(live.path.clone());
-            return LiveFile::open(&self.next_name(plan, second)?, plan, second);
+            return LiveFile::open(&self.next_name(second)?, plan, second);
         }
         // If it is not in place, someone else has rotated it.
         if in_place {
             let latest = self.latest.clone();
-            fs::rename(&live.path, self.next_name(plan, live.born)?)
+            fs::rename(&live.path, self.next_name(live.born)?)
                 .inspect_err(|_| self.latest = latest)?;
         }
         LiveFile::open(&live.path, plan, second)

@@ -1,6 +1,6 @@
 //! A spool's hidden folder: its name, who holds it, and its removal.
 
-use crate::os::{self, Lock, fork};
+use crate::os::file::{self, Hold, Status};
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
@@ -10,10 +10,6 @@ use std::path::{Path, PathBuf};
 const INFIX: &str = ".spool-";
 const SET_ASIDE: &str = ".damaged";
 const LOCK: &str = "lock";
-
-/// The folders that this process holds, with the fork generation that took each. The system's lock
-/// does not keep a process from itself.
-static HELD: Lock<Vec<(OsString, u64)>> = Lock::new(Vec::new());
 
 /// Where the spools of one log live.
 #[derive(Clone, Debug)]
@@ -53,7 +49,7 @@ impl Ending {
 #[derive(Debug)]
 pub(super) struct Folder {
     pub(super) path: PathBuf,
-    lock: Option<File>,
+    lock: Hold,
 }
 
 impl Folder {
@@ -69,7 +65,7 @@ impl Folder {
                 RandomState::new().hash_one(0) as u32
             ));
             let path = site.folder.join(name);
-            os::file::create_private_folder(&path)?;
+            file::create_private_folder(&path)?;
             match Self::take(&path) {
                 Ok(Some(folder)) if folder.is_in_place() && folder.ending().is_none() => {
                     return Ok(folder);
@@ -86,22 +82,11 @@ impl Folder {
 
     /// `None` if a live process holds it.
     pub(super) fn take(path: &Path) -> io::Result<Option<Self>> {
-        let key = (path.file_name().unwrap_or_default().to_owned(), fork::generation());
-        let mut held = HELD.lock();
-        let Some(lock) =
-            (if held.contains(&key) { None } else { os::file::hold(&path.join(LOCK))? })
-        else {
-            return Ok(None);
-        };
-        held.push(key);
-        Ok(Some(Self { path: path.to_owned(), lock: Some(lock) }))
+        Ok(file::hold(&path.join(LOCK))?.map(|lock| Self { path: path.to_owned(), lock }))
     }
 
     pub(super) fn is_in_place(&self) -> bool {
-        let id = |status: io::Result<os::file::Status>| status.ok().map(|status| status.id);
-        let named = id(os::file::Status::at(&self.path.join(LOCK)));
-        named.is_some()
-            && named == self.lock.as_ref().and_then(|lock| id(os::file::Status::of(lock)))
+        matches!((Status::at(&self.path.join(LOCK)), self.lock.status()), (Ok(named), Ok(held)) if named.id == held.id)
     }
 
     /// The ending that an earlier holder had begun.
@@ -137,13 +122,5 @@ impl Folder {
         // If this fails, another recovery has just entered the empty folder, and removes it.
         let _ = fs::remove_dir(path);
         Ok(None)
-    }
-}
-
-impl Drop for Folder {
-    fn drop(&mut self) {
-        let mut held = HELD.lock();
-        drop(self.lock.take());
-        held.retain(|(name, _)| Some(&**name) != self.path.file_name());
     }
 }

@@ -10,6 +10,7 @@ use crate::Error;
 use crate::error::at;
 use crate::notice::{self, Notice, NoticeKind};
 use crate::os::file::{self, FileId, Status};
+use crate::sink::file::{GZ, spare_from_truncation, with_ending};
 use crate::spool::record::Entry;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -49,26 +50,21 @@ pub fn recover<P: AsRef<Path>>(path: P) -> Result<u64, Error> {
             outcomes.push(recover_one(&spool, &folder.join(log)).map_err(at(&spool)));
         }
     }
-    outcomes.into_iter().map(|outcome| Ok(outcome?.map_or(0, |recovered| recovered.appended))).sum()
+    Ok(outcomes.into_iter().sum::<io::Result<_>>()?)
 }
 
-/// Recovers the spools of one log, and gives the files that they had records for. Records whose
-/// file is unknown go to `fallback`.
-pub(crate) fn recover_at_start(site: &Site, fallback: &Path) -> Vec<PathBuf> {
-    let spools = spools_in(&site.folder)
-        .unwrap_or_default()
-        .into_iter()
-        .filter(|(_, log)| *log == site.name);
-    let recover = |(spool, _): (PathBuf, _)| {
-        let failed = |error| {
+/// Recovers the spools of one log. Records whose own file is unknown or closed go to `fallback`.
+pub(crate) fn recover_at_start(site: &Site, fallback: &Path) {
+    for (spool, _) in
+        spools_in(&site.folder).unwrap_or_default().into_iter().filter(|(_, log)| *log == site.name)
+    {
+        if let Err(error) = recover_one(&spool, fallback) {
             say(format!(
                 "cannot recover {}: {error}; leaving it for logspool::recover",
                 spool.display()
-            ))
-        };
-        recover_one(&spool, fallback).map_err(failed).ok()?.map(|recovered| recovered.log)
-    };
-    spools.filter_map(recover).collect()
+            ));
+        }
+    }
 }
 
 fn say(text: String) {
@@ -117,12 +113,8 @@ fn unknown_version(spool: &Path) -> io::Result<Option<u64>> {
     Ok(versions.first().copied().filter(|_| !versions.contains(&VERSION)))
 }
 
-struct Recovered {
-    log: PathBuf,
-    appended: u64,
-}
-
-fn recover_one(spool: &Path, fallback: &Path) -> io::Result<Option<Recovered>> {
+/// Returns how many records it appended.
+fn recover_one(spool: &Path, fallback: &Path) -> io::Result<u64> {
     let take = || {
         // A spool says which file to append to, so a stranger's is not believed.
         if !file::is_ours(spool)? {
@@ -143,10 +135,10 @@ fn recover_one(spool: &Path, fallback: &Path) -> io::Result<Option<Recovered>> {
     let folder = match take() {
         Ok(Some(folder)) if folder.is_in_place() => folder,
         Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
-        _ => return Ok(None),
+        _ => return Ok(0),
     };
     if let Some(ending) = folder.ending() {
-        return folder.end(ending).map(|_| None);
+        return folder.end(ending).map(|_| 0);
     }
 
     let files: Vec<_> = lane_files(spool)?.iter().map(fs::read).collect::<io::Result<_>>()?;
@@ -155,9 +147,10 @@ fn recover_one(spool: &Path, fallback: &Path) -> io::Result<Option<Recovered>> {
     let has_records =
         lanes.iter().any(|lane| !lane.in_flight.is_empty() || !lane.waiting.is_empty());
     let damaged = lanes.iter().any(|lane| lane.damaged) || (has_records && target.is_none());
-    let log = target
-        .as_ref()
-        .map_or_else(|| fallback.to_owned(), |target| spool.with_file_name(&target.path));
+    // Another process of the same log may have compressed the file since.
+    let is_closed = |log: &PathBuf| !log.exists() && with_ending(log, GZ).exists();
+    let own = target.as_ref().map(|target| spool.with_file_name(&target.path));
+    let log = own.filter(|log| !is_closed(log)).unwrap_or_else(|| fallback.to_owned());
     let appended = if has_records {
         append(spool, &lanes, &log, target.as_ref()).map_err(at(&log))?
     } else {
@@ -176,7 +169,7 @@ fn recover_one(spool: &Path, fallback: &Path) -> io::Result<Option<Recovered>> {
         }
         None => {}
     }
-    Ok(has_records.then_some(Recovered { log, appended }))
+    Ok(appended)
 }
 
 /// Returns how many records were missing.
@@ -191,7 +184,9 @@ fn append(
         log,
         target.filter(|_| !log.exists()).map(|target| target.permissions),
     )?;
+    file::mark_in_use(&file);
     let status = Status::of(&file)?;
+    spare_from_truncation(status.id);
 
     // The sorts are stable, and so break ties by lane as the drain does.
     let mut records: Vec<Entry<'_>> =
