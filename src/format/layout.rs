@@ -1,54 +1,26 @@
 //! A line's layout, compiled once into the shortest list of steps for each level.
 
+use super::padding::Padding;
 use super::timestamp::{self, Style};
 use super::{FormatOptions, Line, escape, thread_name};
 use crate::clock::Time;
 use log::{Level, Record};
 
-/// Something that differs from record to record.
+/// Something that differs from record to record. Each is a bit of its own; see [`Layout::render`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u16)]
 pub(super) enum Field {
-    Timestamp(Style),
-    Level,
-    ThreadName,
-    Target,
-    ModulePath,
-    File,
-    Line,
-    Message,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Align {
-    Left,
-    Centre,
-    Right,
-}
-
-/// Fills a field up to a width in characters. It never cuts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Padding {
-    pub(super) fill: char,
-    pub(super) align: Align,
-    pub(super) width: usize,
-}
-
-impl Padding {
-    /// Pads what `line` holds from `start` on.
-    fn apply(self, line: &mut Line, start: usize) {
-        let is_first_byte = |byte: &&u8| **byte & 0xC0 != 0x80;
-        let chars = line.bytes()[start..].iter().filter(is_first_byte).take(self.width).count();
-        let missing = self.width - chars;
-        let before = match self.align {
-            Align::Left => 0,
-            Align::Centre => missing / 2,
-            Align::Right => missing,
-        };
-        let mut buffer = [0; 4];
-        let fill = self.fill.encode_utf8(&mut buffer).as_bytes();
-        (0..missing).for_each(|_| line.push(fill));
-        line.move_back(start, before * fill.len());
-    }
+    Nothing = 1,
+    Rfc3339Time = 1 << 1,
+    SpacedTime = 1 << 2,
+    ThreadName = 1 << 3,
+    Target = 1 << 4,
+    ModulePath = 1 << 5,
+    File = 1 << 6,
+    Line = 1 << 7,
+    Message = 1 << 8,
+    /// Compiled into text.
+    Level = 1 << 15,
 }
 
 /// A layout as it is written down.
@@ -74,10 +46,11 @@ pub(super) const LEVELS: [Level; 5] =
 
 const BLOCK: usize = 16;
 
-/// Writes a field, if it has one, and then the start of the text after it.
+/// Writes a field, and then the start of the text after it.
 #[derive(Clone, Debug)]
 struct Step {
-    field: Option<Field>,
+    /// A [`Field`]'s bit.
+    field: u16,
     padding: Option<Padding>,
     text: [u8; BLOCK],
     text_len: usize,
@@ -95,6 +68,9 @@ impl Layout {
         Self { programs: LEVELS.map(|level| compile_for(level, parts)), stand_ins }
     }
 
+    /// A `match` on each step would be an indirect jump that goes elsewhere each time, and costs
+    /// more than most steps. So the fields are tried in their usual order, by branches that a
+    /// processor predicts, and a usual line takes one pass.
     #[inline]
     pub(super) fn render(
         &self,
@@ -103,34 +79,58 @@ impl Layout {
         options: FormatOptions,
         record: &Record<'_>,
     ) {
-        let text = |line: &mut Line, text: Option<&str>| {
-            line.push(text.unwrap_or(self.stand_ins.origin).as_bytes())
-        };
-        for step in &self.programs[record.level() as usize - 1] {
-            let start = line.len();
-            match step.field {
-                None | Some(Field::Level) => {}
-                Some(Field::Timestamp(style)) => timestamp::write(line, style, time, options.zone),
-                Some(Field::ThreadName) => thread_name::with(|name| {
-                    line.push(name.unwrap_or(self.stand_ins.thread_name.as_bytes()))
-                }),
-                Some(Field::Target) => text(line, Some(record.target())),
-                Some(Field::ModulePath) => text(line, record.module_path()),
-                Some(Field::File) => text(line, record.file()),
-                Some(Field::Line) => match record.line() {
-                    Some(number) => line.push_number(number),
-                    None => text(line, Some(self.stand_ins.line)),
-                },
-                Some(Field::Message) => line.push_args(record.args()),
-            }
-            if options.escape {
-                escape::escape_from(line, start);
-            }
-            if let Some(padding) = step.padding {
-                padding.apply(line, start);
-            }
-            line.push_block(&step.text, step.text_len, |_| ());
+        let StandIns { thread_name, origin, line: no_line } = &self.stand_ins;
+        let mut steps = self.programs[record.level() as usize - 1].iter();
+        let Some(mut step) = steps.next() else { return };
+        macro_rules! in_turn {
+            ($($field:ident => $write:expr,)*) => {
+                loop {$(
+                    if step.field & Field::$field as u16 != 0 {
+                        let start = line.len();
+                        $write;
+                        step.finish(line, start, options);
+                        let Some(next) = steps.next() else { return };
+                        step = next;
+                    }
+                )*}
+            };
         }
+        in_turn! {
+            Nothing => {},
+            Rfc3339Time => timestamp::write(line, Style::Rfc3339, time, options.zone),
+            SpacedTime => timestamp::write(line, Style::Spaced, time, options.zone),
+            ThreadName => thread_name::with(|name| line.push(name.unwrap_or(thread_name.as_bytes()))),
+            Target => line.push(record.target().as_bytes()),
+            ModulePath => line.push(record.module_path().unwrap_or(origin).as_bytes()),
+            File => line.push(record.file().unwrap_or(origin).as_bytes()),
+            Line => match record.line() {
+                Some(number) => line.push_line_number(number),
+                None => line.push(no_line.as_bytes()),
+            },
+            Message => line.push_args(record.args()),
+        }
+    }
+}
+
+impl Step {
+    const EMPTY: Self =
+        Self { field: Field::Nothing as u16, padding: None, text: [0; BLOCK], text_len: 0 };
+
+    /// Follows the field that `line` has from `start` on.
+    #[inline(always)]
+    fn finish(&self, line: &mut Line, start: usize, options: FormatOptions) {
+        if options.escape || self.padding.is_some() {
+            self.rework(line, start, options.escape);
+        }
+        line.push_block(&self.text, self.text_len, |_| ());
+    }
+
+    #[cold]
+    fn rework(&self, line: &mut Line, start: usize, escape: bool) {
+        if escape {
+            escape::escape_from(line, start);
+        }
+        self.padding.iter().for_each(|padding| padding.apply(line, start));
     }
 }
 
@@ -147,23 +147,17 @@ fn compile_for(level: Level, parts: &[Part]) -> Vec<Step> {
                 add_text(&mut steps, name.bytes());
             }
             Part::Field(field, padding) => {
-                steps.push(Step { field: Some(field), padding, ..Step::EMPTY })
+                steps.push(Step { field: field as u16, padding, ..Step::EMPTY })
             }
         }
     }
     steps
 }
 
-impl Step {
-    const EMPTY: Self = Self { field: None, padding: None, text: [0; BLOCK], text_len: 0 };
-}
-
 fn add_text(steps: &mut Vec<Step>, text: &[u8]) {
     for &byte in text {
-        let mut step = match steps.last() {
-            Some(last) if last.text_len < BLOCK => steps.pop().unwrap_or(Step::EMPTY),
-            _ => Step::EMPTY,
-        };
+        let unfilled = steps.last().is_some_and(|last| last.text_len < BLOCK);
+        let mut step = unfilled.then(|| steps.pop()).flatten().unwrap_or(Step::EMPTY);
         step.text[step.text_len] = byte;
         step.text_len += 1;
         steps.push(step);

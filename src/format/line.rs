@@ -57,15 +57,18 @@ impl Line {
     /// The `len` bytes after the end of the line.
     #[inline]
     fn spare(&mut self, len: usize) -> &mut [u8] {
-        if self.room.len() < self.len + len {
-            self.grow(len);
+        let end = self.len + len;
+        if self.len <= end && end <= self.room.len() {
+            &mut self.room[self.len..end]
+        } else {
+            &mut self.grow(len)[..len]
         }
-        &mut self.room[self.len..self.len + len]
     }
 
     #[cold]
-    fn grow(&mut self, len: usize) {
+    fn grow(&mut self, len: usize) -> &mut [u8] {
         self.room.resize((self.len + len).next_power_of_two().max(256), 0);
+        &mut self.room[self.len..]
     }
 
     #[inline]
@@ -88,7 +91,7 @@ impl Line {
     }
 
     /// Adds the first `len` bytes of `block`, and lets `patch` change them in place.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push_block<const N: usize>(
         &mut self,
         block: &[u8; N],
@@ -101,9 +104,24 @@ impl Line {
         self.len += len.min(N);
     }
 
-    #[inline]
+    #[inline(never)]
     pub(crate) fn push_number(&mut self, number: impl itoa::Integer) {
         self.push(itoa::Buffer::new().format(number).as_bytes());
+    }
+
+    /// Nearly all have at most four digits, and those take no loop.
+    #[inline(always)]
+    pub(super) fn push_line_number(&mut self, number: u32) {
+        if number >= 10_000 {
+            return self.push_number(number);
+        }
+        let [high, low] = [number / 100, number % 100]
+            .map(|pair| u32::from(u16::from_le_bytes(digit_pair(pair))));
+        let len = 1
+            + usize::from(number >= 10)
+            + usize::from(number >= 100)
+            + usize::from(number >= 1_000);
+        self.push_block(&((low << 16 | high) >> (8 * (4 - len))).to_le_bytes(), len, |_| ());
     }
 
     /// Adds formatted text. If a `Display` impl fails, what it wrote until then stays.
@@ -123,6 +141,21 @@ impl Line {
     pub(super) fn move_back(&mut self, start: usize, count: usize) {
         self.room[start..self.len].rotate_right(count);
     }
+}
+
+/// The two digits of a number below 100.
+#[inline(always)]
+pub(super) fn digit_pair(number: u32) -> [u8; 2] {
+    // The table's length spares the bounds check.
+    static PAIRS: [[u8; 2]; 128] = {
+        let (mut pairs, mut n) = ([[b'0'; 2]; 128], 0);
+        while n < 100 {
+            pairs[n as usize] = [b'0' + n / 10, b'0' + n % 10];
+            n += 1;
+        }
+        pairs
+    };
+    PAIRS[number as usize % 128]
 }
 
 /// Copies `N` to `2 * N` bytes as two blocks, which may overlap.
@@ -170,5 +203,14 @@ mod tests {
             expected.extend_from_slice(&source[len..2 * len]);
         }
         assert_eq!(line.bytes(), expected);
+    }
+
+    #[test]
+    fn line_numbers_are_decimal() {
+        for number in (0..10_010).chain([u32::MAX]) {
+            let mut line = Line::new();
+            line.push_line_number(number);
+            assert_eq!(line.bytes(), number.to_string().as_bytes());
+        }
     }
 }

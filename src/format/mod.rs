@@ -7,6 +7,7 @@ mod escape;
 mod layout;
 mod line;
 mod now;
+mod padding;
 mod template;
 #[cfg(test)]
 mod tests;

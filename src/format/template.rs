@@ -1,7 +1,7 @@
 //! Reading templates such as `{timestamp} [{level:<5}] {args}`.
 
-use super::layout::{Align, Field, Layout, Padding, Part, StandIns};
-use super::timestamp::Style;
+use super::layout::{Field, Layout, Part, StandIns};
+use super::padding::{MAX_WIDTH, Padding};
 use crate::Error;
 use crate::notice::quoted;
 use std::sync::Arc;
@@ -9,10 +9,9 @@ use std::sync::Arc;
 const DEFAULT_TEMPLATE: &str = "{timestamp} [{level:<5}] T[{thread_name}] [{file}:{line}] {args}";
 
 const MAX_TEMPLATE: usize = 16 << 10;
-const MAX_WIDTH: usize = 1024;
 
 const FIELDS: [(&str, Field); 9] = [
-    ("timestamp", Field::Timestamp(Style::Rfc3339)),
+    ("timestamp", Field::Rfc3339Time),
     ("level", Field::Level),
     ("thread_name", Field::ThreadName),
     ("target", Field::Target),
@@ -122,7 +121,7 @@ fn parse_field(written: &str) -> (Part, Option<Flaw>) {
     if padding.is_empty() {
         return (Part::Field(field, None), None);
     }
-    let padding = parse_padding(padding);
+    let padding = Padding::parse(padding);
     let flaw = padding.is_none().then(|| Flaw {
         cause: format!(
             "{} needs a width of at most {MAX_WIDTH}, such as :<5, :>8 or :*^10",
@@ -131,19 +130,4 @@ fn parse_field(written: &str) -> (Part, Option<Flaw>) {
         remedy: "printing the field without padding",
     });
     (Part::Field(field, padding), flaw)
-}
-
-/// `[[fill]align]width`
-fn parse_padding(text: &str) -> Option<Padding> {
-    let width_at = text.trim_end_matches(|c: char| c.is_ascii_digit()).len();
-    let width = text[width_at..].parse().ok().filter(|&width| width <= MAX_WIDTH)?;
-    let mut before = text[..width_at].chars().rev();
-    let align = match before.next() {
-        None | Some('<') => Align::Left,
-        Some('^') => Align::Centre,
-        Some('>') => Align::Right,
-        Some(_) => return None,
-    };
-    let fill = before.next().unwrap_or(' ');
-    before.next().is_none().then_some(Padding { fill, align, width })
 }

@@ -1,6 +1,6 @@
 //! Timestamps. Each thread keeps the text of the present second and fills in the microseconds.
 
-use super::Line;
+use super::line::{Line, digit_pair};
 use crate::clock::{Time, Zone};
 use chrono::{Datelike, Timelike};
 use std::cell::RefCell;
@@ -60,23 +60,13 @@ impl Text {
         line.push_block(&self.bytes, self.len, |text| {
             let pairs = [micros / 10_000, micros / 100 % 100, micros % 100];
             for (to, pair) in text[MICROS_AT..].chunks_exact_mut(2).zip(pairs) {
-                to.copy_from_slice(&DIGIT_PAIRS[pair as usize % 128]);
+                to.copy_from_slice(&digit_pair(pair));
             }
         });
     }
 }
 
-/// `00` to `99`, in a table whose length spares the bounds check.
-static DIGIT_PAIRS: [[u8; 2]; 128] = {
-    let (mut pairs, mut n) = ([[b'0'; 2]; 128], 0);
-    while n < 100 {
-        pairs[n as usize] = [b'0' + n / 10, b'0' + n % 10];
-        n += 1;
-    }
-    pairs
-};
-
-#[inline]
+#[inline(always)]
 pub(super) fn write(line: &mut Line, style: Style, time: Time, zone: Zone) {
     let zone = zone.in_force();
     let cached = TEXTS.try_with(|texts| {

@@ -113,10 +113,11 @@ fn fold(a: u64, b: u64) -> u64 {
 /// not depend on each other, so a line takes a few nanoseconds where a CRC takes tens.
 #[inline]
 pub(super) fn checksum(seed: u64, bytes: &[u8]) -> u32 {
-    let (mut sum, mut key) = (seed ^ bytes.len() as u64, KEYS[0]);
+    let mut sum = seed ^ bytes.len() as u64;
     let mut add = |block: &[u8]| {
-        key = key.wrapping_add(KEYS[2]);
-        sum = sum.wrapping_add(fold(word(block) ^ key, word(&block[8..]) ^ KEYS[1]));
+        sum = sum
+            .rotate_left(7)
+            .wrapping_add(fold(word(block) ^ KEYS[0], word(&block[8..]) ^ KEYS[1]));
     };
     bytes.chunks_exact(16).for_each(&mut add);
     match bytes.last_chunk::<16>() {

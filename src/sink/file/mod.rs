@@ -61,6 +61,8 @@ pub(crate) struct FileSink {
     rotator: Option<Rotator>,
     janitor: Arc<Janitor>,
     cleanup_due: bool,
+    /// Something has been written since the last look.
+    unconfirmed: bool,
     last_look: Instant,
     spare_looks: u32,
     last_in_place: Instant,
@@ -80,6 +82,7 @@ impl FileSink {
             rotator: None,
             janitor: Arc::default(),
             cleanup_due: false,
+            unconfirmed: false,
             last_look: Instant::now(),
             spare_looks: SPARE_LOOKS,
             last_in_place: Instant::now(),
@@ -235,6 +238,7 @@ impl FileSink {
             let Some(left) = self.spare_looks.checked_sub(1) else { return };
             self.spare_looks = left;
         }
+        self.unconfirmed = false;
         match self.live.as_mut().map(LiveFile::inspect) {
             Some(Fate::Deleted) => {
                 self.live = None;
@@ -285,6 +289,7 @@ impl Sink for FileSink {
     }
 
     fn write(&mut self, batch: Batch<'_>) -> Result<(), Shortfall> {
+        self.unconfirmed = true;
         match &mut self.live {
             Some(live) => live.append(batch),
             None => Err(Shortfall { written: 0, error: io::ErrorKind::NotFound.into() }),
@@ -302,7 +307,9 @@ impl Sink for FileSink {
 
     fn finish(&mut self, events: &mut Events) {
         // The last records may have gone into a deleted file, which should not pass in silence.
-        self.look(clock::now().time.second, Vigilance::BeforeReopening, events);
+        if self.unconfirmed {
+            self.look(clock::now().time.second, Vigilance::BeforeReopening, events);
+        }
         self.settle(events);
         let janitor = Arc::clone(&self.janitor);
         events.chores.push(Box::new(move || janitor.finish()));

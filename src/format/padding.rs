@@ -1,0 +1,53 @@
+//! Filling a field up to a width.
+
+use super::Line;
+
+pub(super) const MAX_WIDTH: usize = 1024;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
+/// Fills a field up to a width in characters. It never cuts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Padding {
+    fill: char,
+    align: Align,
+    width: usize,
+}
+
+impl Padding {
+    /// `[[fill]align]width`
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        let width_at = text.trim_end_matches(|c: char| c.is_ascii_digit()).len();
+        let width = text[width_at..].parse().ok().filter(|&width| width <= MAX_WIDTH)?;
+        let mut before = text[..width_at].chars().rev();
+        let align = match before.next() {
+            None | Some('<') => Align::Left,
+            Some('^') => Align::Centre,
+            Some('>') => Align::Right,
+            Some(_) => return None,
+        };
+        let fill = before.next().unwrap_or(' ');
+        before.next().is_none().then_some(Self { fill, align, width })
+    }
+
+    /// Pads what `line` holds from `start` on.
+    pub(super) fn apply(self, line: &mut Line, start: usize) {
+        let is_first_byte = |byte: &&u8| **byte & 0xC0 != 0x80;
+        let chars = line.bytes()[start..].iter().filter(is_first_byte).take(self.width).count();
+        let missing = self.width - chars;
+        let before = match self.align {
+            Align::Left => 0,
+            Align::Centre => missing / 2,
+            Align::Right => missing,
+        };
+        let mut buffer = [0; 4];
+        let fill = self.fill.encode_utf8(&mut buffer).as_bytes();
+        (0..missing).for_each(|_| line.push(fill));
+        line.move_back(start, before * fill.len());
+    }
+}
