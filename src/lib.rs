@@ -16,6 +16,10 @@ mod testing;
 
 pub use dispatch::{AsAny, MinimalLogger};
 pub use error::{Error, Error as FlexiLoggerError};
+#[cfg(feature = "json")]
+pub use format::json_format;
+#[cfg(feature = "logfmt")]
+pub use format::logfmt_format;
 pub use format::{
     AdaptiveFormat, DeferredNow, FormatFunction, TS_DASHES_BLANK_COLONS_DOT_BLANK, Template,
     default_format, detailed_format, opt_format, with_thread,

@@ -64,3 +64,19 @@ fn no_write_mode_allocates_with_a_built_in_format() {
     });
     child.in_each_mode().for_each(|child| assert_eq!(child.run().stdout, "0"));
 }
+
+#[cfg(all(feature = "json", feature = "logfmt"))]
+#[test]
+fn key_values_allocate_nothing() {
+    let child = scenario(|| {
+        logspool::Logger::from_env().field("service", "shop").start().unwrap();
+        print_allocations(|n| log::info!(user = "a \"b\"", n, took:? = (1.5, 2); "line\n{n}"));
+    });
+    for format in ["json", "logfmt", "{kv} {args}"] {
+        assert_eq!(
+            child.to_file().fresh().env("RUST_LOG_FORMAT", format).run().stdout,
+            "0",
+            "{format}"
+        );
+    }
+}

@@ -1,12 +1,15 @@
 //! A record's way in: one load of the live configuration, the spec, then the routes.
 
 mod facade;
+#[cfg_attr(not(feature = "kv"), allow(dead_code))]
+mod fields;
 mod output;
 mod routes;
 mod writer;
 
 pub use facade::MinimalLogger;
 pub(crate) use facade::Place;
+pub(crate) use fields::Fields;
 pub(crate) use output::Output;
 pub(crate) use routes::{Destination, NamedWriter, Route, Routes};
 pub use writer::{AsAny, LogLineFilter, LogLineWriter, LogWriter};

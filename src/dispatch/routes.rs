@@ -1,5 +1,6 @@
 //! Where a record goes once it has passed the spec.
 
+use super::fields::Fields;
 use super::output::Output;
 use super::writer::{LogLineFilter, LogLineWriter, LogWriter};
 use crate::clock::{self, Moment, Zone};
@@ -40,6 +41,7 @@ pub(crate) struct NamedWriter {
 #[derive(Clone)]
 pub(crate) struct Routes {
     pub(crate) filter: Option<Arc<dyn LogLineFilter + Send + Sync>>,
+    pub(crate) fields: Fields,
     pub(crate) ordinary: Vec<Route>,
     pub(crate) named: Vec<NamedWriter>,
     /// Failures of the user's writers and filter.
@@ -49,12 +51,12 @@ pub(crate) struct Routes {
 impl Routes {
     #[inline]
     pub(crate) fn send(&self, record: &Record<'_>) {
-        match &self.filter {
+        self.fields.add_to(record, |record| match &self.filter {
             None => self.fan_out(clock::now(), record),
             Some(filter) => {
                 self.complain(filter.write(&mut DeferredNow::new(), record, self), "the filter")
             }
-        }
+        });
     }
 
     #[inline]
@@ -74,7 +76,9 @@ impl Routes {
 
     pub(super) fn send_to(&self, name: &str, now: Moment, record: &Record<'_>) {
         match self.find(name) {
-            Some(named) => self.call(&*named.writer, now, record),
+            Some(named) => {
+                self.fields.add_to(record, |record| self.call(&*named.writer, now, record))
+            }
             None => {
                 let text = format!(
                     "a record is addressed to {}, but no writer of that name was added",

@@ -46,7 +46,7 @@ fn parts(shape: Shape, ink: Ink) -> Vec<Part> {
             [time, text("T"), bracketed(inked(Field::ThreadName)), level, bracketed(place)].concat()
         }
     };
-    [lead, inked(Field::Message)].concat()
+    [lead, Vec::from_iter(Part::braced_pairs()), inked(Field::Message)].concat()
 }
 
 fn layout(shape: Shape, ink: Ink) -> &'static Arc<Layout> {

@@ -11,10 +11,8 @@ fn needs_escape(c: char) -> bool {
 pub(super) fn escape_from(line: &mut Line, start: usize) {
     let text = String::from_utf8_lossy(&line.bytes()[start..]);
     let Some(first) = text.find(needs_escape) else { return };
-    Line::with(|rest| {
-        rest.push(&line.bytes()[start + first..]);
-        line.truncate(start + first);
-        for c in String::from_utf8_lossy(rest.bytes()).chars() {
+    line.rewrite_from(start + first, |line, rest| {
+        for c in String::from_utf8_lossy(rest).chars() {
             let _ = if needs_escape(c) {
                 write!(line, "{}", c.escape_default())
             } else {

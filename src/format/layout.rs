@@ -2,7 +2,7 @@
 
 use super::padding::Padding;
 use super::timestamp::{self, Style};
-use super::{FormatOptions, Line, escape, thread_name};
+use super::{FormatOptions, Line, escape, pairs, thread_name};
 use crate::clock::Time;
 use log::{Level, Record};
 
@@ -18,7 +18,10 @@ pub(super) enum Field {
     ModulePath = 1 << 5,
     File = 1 << 6,
     Line = 1 << 7,
-    Message = 1 << 8,
+    Pairs = 1 << 8,
+    /// The pairs in braces and a space, if there are any.
+    BracedPairs = 1 << 9,
+    Message = 1 << 10,
     /// Compiled into text.
     Level = 1 << 15,
 }
@@ -30,6 +33,13 @@ pub(super) enum Part {
     /// A text for each level, from error to trace.
     ByLevel([String; 5]),
     Field(Field, Option<Padding>),
+}
+
+impl Part {
+    /// What stands before the message in the built-in layouts.
+    pub(super) fn braced_pairs() -> Option<Self> {
+        cfg!(feature = "kv").then_some(Self::Field(Field::BracedPairs, None))
+    }
 }
 
 /// What stands in for a field that a record does not have.
@@ -107,6 +117,8 @@ impl Layout {
                 Some(number) => line.push_line_number(number),
                 None => line.push(no_line.as_bytes()),
             },
+            Pairs => pairs::write(line, record, "", ""),
+            BracedPairs => pairs::write(line, record, "{", "} "),
             Message => line.push_args(record.args()),
         }
     }

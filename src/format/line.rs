@@ -137,6 +137,15 @@ impl Line {
         self.len = self.len.min(len);
     }
 
+    /// Takes what the line has from `start` on, and has `rewrite` add it again.
+    pub(super) fn rewrite_from(&mut self, start: usize, rewrite: impl Fn(&mut Self, &[u8])) {
+        Self::with(|taken| {
+            taken.push(&self.bytes()[start..]);
+            self.truncate(start);
+            rewrite(self, taken.bytes());
+        });
+    }
+
     /// Moves the last `count` bytes back to `start`, ahead of what stands there.
     pub(super) fn move_back(&mut self, start: usize, count: usize) {
         self.room[start..self.len].rotate_right(count);

@@ -8,6 +8,9 @@ mod layout;
 mod line;
 mod now;
 mod padding;
+mod pairs;
+#[cfg(any(feature = "json", feature = "logfmt"))]
+mod structured;
 mod template;
 #[cfg(test)]
 mod tests;
@@ -21,6 +24,8 @@ pub(crate) use color::Palette;
 pub use color::style;
 pub(crate) use line::Line;
 pub use now::{DeferredNow, TS_DASHES_BLANK_COLONS_DOT_BLANK};
+#[cfg(any(feature = "json", feature = "logfmt"))]
+pub use structured::*;
 pub use template::Template;
 pub(crate) use thread_name::thread_name;
 
@@ -36,6 +41,9 @@ pub type FormatFunction = fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> i
 
 pub(crate) type FormatClosure =
     Arc<dyn Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()> + Send + Sync>;
+
+/// A built-in format that is code rather than a layout.
+type Encoder = fn(&mut Line, Time, Zone, &Record<'_>);
 
 /// A format as the user chose it.
 #[derive(Clone)]
@@ -71,7 +79,19 @@ pub(crate) struct FormatOptions {
 #[derive(Clone)]
 enum Body {
     Layout(Arc<Layout>),
+    #[cfg_attr(not(any(feature = "json", feature = "logfmt")), allow(dead_code))]
+    Encoder(Encoder),
     Custom(FormatClosure),
+}
+
+impl From<FormatFunction> for Body {
+    fn from(function: FormatFunction) -> Self {
+        #[cfg(any(feature = "json", feature = "logfmt"))]
+        if let Some(encoder) = structured::recognise(function) {
+            return Self::Encoder(encoder);
+        }
+        built_in::recognise(function).map_or_else(|| Self::Custom(Arc::new(function)), Self::Layout)
+    }
 }
 
 /// A format that is ready to run.
@@ -88,8 +108,7 @@ impl Format {
         let is_template = matches!(choice, FormatChoice::Template(_));
         let body = match choice {
             FormatChoice::Template(Template(layout)) => Body::Layout(layout),
-            FormatChoice::Function(function) => built_in::recognise(function)
-                .map_or_else(|| Body::Custom(Arc::new(function)), Body::Layout),
+            FormatChoice::Function(function) => function.into(),
             #[cfg(feature = "classic")]
             FormatChoice::Closure(closure) => Body::Custom(closure),
         };
@@ -101,6 +120,7 @@ impl Format {
     pub(crate) fn render(&self, line: &mut Line, time: Time, record: &Record<'_>) {
         match &self.body {
             Body::Layout(layout) => layout.render(line, time, self.options, record),
+            Body::Encoder(encode) => encode(line, time, self.options.zone, record),
             Body::Custom(custom) if self.options.escape => {
                 self.call_escaped(custom, line, time, record)
             }

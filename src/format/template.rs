@@ -6,11 +6,9 @@ use crate::Error;
 use crate::notice::quoted;
 use std::sync::Arc;
 
-const DEFAULT_TEMPLATE: &str = "{timestamp} [{level:<5}] T[{thread_name}] [{file}:{line}] {args}";
-
 const MAX_TEMPLATE: usize = 16 << 10;
 
-const FIELDS: [(&str, Field); 9] = [
+const FIELDS: [(&str, Field); 10] = [
     ("timestamp", Field::Rfc3339Time),
     ("level", Field::Level),
     ("thread_name", Field::ThreadName),
@@ -19,13 +17,14 @@ const FIELDS: [(&str, Field); 9] = [
     ("file", Field::File),
     ("line", Field::Line),
     ("args", Field::Message),
+    ("kv", Field::Pairs),
     ("message", Field::Message),
 ];
 
 /// A line format written as text, and compiled once.
 ///
-/// The fields are `timestamp`, `level`, `thread_name`, `target`, `module_path`, `file`, `line` and
-/// `args` (or `message`). They pad as in `format!`, and `{{` and `}}` give braces. The default is
+/// The fields are `timestamp`, `level`, `thread_name`, `target`, `module_path`, `file`, `line`, `kv`
+/// and `args` (or `message`). They pad as in `format!`, and `{{` and `}}` give braces. The default is
 /// the template of [`init`](crate::init).
 ///
 /// ```
@@ -52,15 +51,29 @@ impl Template {
 
     pub(crate) fn parse_leniently(text: &str) -> (Self, Option<Flaw>) {
         let (parts, flaw) = parse(text);
-        let stand_ins = StandIns { thread_name: "unnamed", origin: "", line: "" };
-        (Self(Arc::new(Layout::compile(&parts, stand_ins))), flaw)
+        (Self::compile(&parts), flaw)
+    }
+
+    fn compile(parts: &[Part]) -> Self {
+        Self(Arc::new(Layout::compile(
+            parts,
+            StandIns { thread_name: "unnamed", origin: "", line: "" },
+        )))
     }
 }
 
 impl Default for Template {
     fn default() -> Self {
-        Self::parse_leniently(DEFAULT_TEMPLATE).0
+        Self::compile(&default_parts())
     }
+}
+
+fn default_parts() -> Vec<Part> {
+    let lead = parse("{timestamp} [{level:<5}] T[{thread_name}] [{file}:{line}] ").0;
+    lead.into_iter()
+        .chain(Part::braced_pairs())
+        .chain([Part::Field(Field::Message, None)])
+        .collect()
 }
 
 /// The first thing wrong with a template, and what stands in for it.
@@ -75,10 +88,7 @@ fn parse(text: &str) -> (Vec<Part>, Option<Flaw>) {
     if text.len() > MAX_TEMPLATE {
         let cause =
             format!("the template has {} bytes, and the limit is {MAX_TEMPLATE}", text.len());
-        return (
-            parse(DEFAULT_TEMPLATE).0,
-            Some(Flaw { cause, remedy: "using the default template" }),
-        );
+        return (default_parts(), Some(Flaw { cause, remedy: "using the default template" }));
     }
     let (mut parts, mut first_flaw, mut rest) = (Vec::new(), None, text);
     while let Some(brace) = rest.find(['{', '}']) {

@@ -3,7 +3,7 @@
 use super::WriteMode;
 use super::units::{parse_age, parse_millis, parse_size, parse_switch};
 use crate::Error;
-use crate::format::Template;
+use crate::format::{FormatChoice, Template};
 use crate::notice::{Notice, NoticeKind, quoted};
 use crate::os::Stream;
 use crate::sink::file::{Age, Criterion, FileSpec, Naming, Retention, Rotation};
@@ -125,14 +125,25 @@ impl Environment {
         }
     }
 
-    pub(super) fn template(&mut self) -> Template {
+    pub(super) fn format(&mut self) -> FormatChoice {
         const NAME: &str = "RUST_LOG_FORMAT";
-        let Some(value) = self.text(NAME) else { return Template::default() };
-        let (template, flaw) = Template::parse_leniently(&value);
-        if let Some(flaw) = flaw {
-            self.complain(NAME, &value, &flaw.cause, flaw.remedy);
+        let Some(value) = self.text(NAME) else { return Template::default().into() };
+        match value.trim().to_ascii_lowercase().as_str() {
+            #[cfg(feature = "json")]
+            "json" => FormatChoice::Function(crate::format::json_format),
+            #[cfg(feature = "logfmt")]
+            "logfmt" => FormatChoice::Function(crate::format::logfmt_format),
+            feature if ["json", "logfmt"].contains(&feature) => {
+                self.complain(NAME, &value, &built_without(feature), "using the default template");
+                Template::default().into()
+            }
+            _ => {
+                let (template, flaw) = Template::parse_leniently(&value);
+                flaw.into_iter()
+                    .for_each(|flaw| self.complain(NAME, &value, &flaw.cause, flaw.remedy));
+                template.into()
+            }
         }
-        template
     }
 
     pub(super) fn switch(&mut self, name: &str) -> bool {
@@ -168,15 +179,14 @@ impl Environment {
             retention = Retention { plain: 0, compressed: retention.plain, ..retention };
         } else if compress {
             let value = self.text(COMPRESS).unwrap_or_default();
-            self.complain(
-                COMPRESS,
-                &value,
-                "the program was built without logspool's `compress` feature",
-                "not compressing",
-            );
+            self.complain(COMPRESS, &value, &built_without("compress"), "not compressing");
         }
         Some(Rotation { criterion, naming: Naming::KEEPING_THE_NAME, retention })
     }
+}
+
+fn built_without(feature: &str) -> String {
+    format!("the program was built without logspool's `{feature}` feature")
 }
 
 fn complaint(name: &str, value: &str, cause: &str, remedy: &str) -> Notice {

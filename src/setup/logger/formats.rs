@@ -74,6 +74,14 @@ impl Logger {
         self
     }
 
+    /// Gives every record this key-value, such as the service or the host, unless it has the key
+    /// itself. Booleans and numbers keep their types; anything else becomes text.
+    #[cfg(feature = "kv")]
+    pub fn field(mut self, key: impl Into<String>, value: impl log::kv::ToValue) -> Self {
+        self.fields.set(key.into(), &value.to_value());
+        self
+    }
+
     /// Sets the colours from error to trace, such as the default `196;208;-;27;8`. An item is one of
     /// a terminal's 256 colours, `b` and such a number for bold, or `-` for none.
     ///

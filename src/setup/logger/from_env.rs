@@ -17,8 +17,10 @@ impl Logger {
     /// ```
     pub fn from_env() -> Self {
         let mut environment = Environment::default();
-        let mut logger =
-            Self::with(environment.spec()).template(environment.template()).append().use_utc();
+        let mut logger = Self::with(environment.spec())
+            .format_own_outputs(environment.format())
+            .append()
+            .use_utc();
         logger.origin = Origin::Environment;
         logger.file_mode = environment.write_mode();
         logger.file.plan.rotation = environment.rotation();

@@ -9,7 +9,7 @@ mod start;
 use super::file_options::{FileOptions, file_methods};
 use super::{Duplicate, WriteMode};
 use crate::Error;
-use crate::dispatch::{LogLineFilter, LogWriter};
+use crate::dispatch::{Fields, LogLineFilter, LogWriter};
 use crate::format::{AdaptiveFormat, FormatChoice, FormatFunction, default_format};
 use crate::notice::{Broken, ErrorChannel, Notice};
 use crate::os::{Stream, signal};
@@ -50,6 +50,7 @@ pub struct Logger {
     stdout: StreamOptions,
     writer_format: FormatFunction,
     writer_level: LevelFilter,
+    fields: Fields,
     named: BTreeMap<String, Box<dyn LogWriter>>,
     filter: Option<Box<dyn LogLineFilter + Send + Sync>>,
     /// For files and for the console. The environment sets only the first.
@@ -111,6 +112,7 @@ impl Logger {
             stdout: StreamOptions::new(Stream::Stdout),
             writer_format: default_format,
             writer_level: LevelFilter::Trace,
+            fields: Fields::default(),
             named: BTreeMap::new(),
             filter: None,
             file_mode: WriteMode::Direct,

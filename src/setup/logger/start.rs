@@ -164,6 +164,7 @@ impl Checked {
         };
         let routes = Routes {
             filter: logger.filter.map(Arc::from),
+            fields: logger.fields,
             ordinary,
             named: logger.named.into_iter().map(name).collect(),
             errors: Arc::default(),

@@ -1,0 +1,142 @@
+//! `key=value` pairs, separated by spaces.
+
+use super::string;
+use crate::clock::{Time, Zone};
+use crate::format::timestamp::{self, Style};
+use crate::format::{DeferredNow, Line, pairs, thread_name};
+use log::Record;
+use log::kv::{Error, Value, VisitValue};
+use std::fmt::Debug;
+use std::io::{self, Write};
+
+const OWN_KEYS: [&str; 7] = ["time", "level", "thread", "target", "file", "line", "msg"];
+
+/// A line of logfmt:
+///
+/// ```text
+/// time=2026-03-14T09:26:53.589793+01:00 level=info thread=main target=app::db file=src/db.rs line=42 msg="connected" n=1
+/// ```
+///
+/// Text is quoted, with JSON's escapes, unless it is one plain word that could not be taken for a
+/// number, a boolean or `null`. Keys cannot be quoted, so what may not stand in one becomes `_`, and
+/// one that the line uses itself gets `kv.` in front.
+///
+/// # Errors
+/// Only those of `out`.
+// One copy of the function, and so one address to recognise.
+#[inline(never)]
+pub fn logfmt_format(
+    out: &mut dyn Write,
+    now: &mut DeferredNow,
+    record: &Record<'_>,
+) -> io::Result<()> {
+    super::write_with(encode, out, now, record)
+}
+
+pub(super) fn encode(line: &mut Line, time: Time, zone: Zone, record: &Record<'_>) {
+    line.push(b"time=");
+    timestamp::write(line, Style::Rfc3339, time, zone);
+    line.push(b" level=");
+    line.push(["error", "warn", "info", "debug", "trace"][record.level() as usize - 1].as_bytes());
+    let mut pair = |key: &[u8], text: Option<&[u8]>| {
+        if let Some(text) = text {
+            line.push(key);
+            push_text(line, text);
+        }
+    };
+    thread_name::with(|name| pair(b" thread=", name));
+    pair(b" target=", Some(record.target().as_bytes()));
+    pair(b" file=", record.file().map(str::as_bytes));
+    if let Some(number) = record.line() {
+        line.push(b" line=");
+        line.push_line_number(number);
+    }
+    line.push(b" msg=");
+    string::push_with(line, |line| line.push_args(record.args()));
+    pairs::for_each(record, |key, value| {
+        push_key(line, key.as_str());
+        let _ = value.visit(Logfmt(line));
+    });
+}
+
+fn push_key(line: &mut Line, key: &str) {
+    line.push(if OWN_KEYS.contains(&key) {
+        b" kv."
+    } else if key.is_empty() {
+        b" _"
+    } else {
+        b" "
+    });
+    let is_forbidden = |c: char| {
+        c.is_whitespace()
+            || c.is_control()
+            || matches!(c, '=' | '"' | '\\' | char::REPLACEMENT_CHARACTER)
+    };
+    for (n, part) in key.split(is_forbidden).enumerate() {
+        line.push(if n == 0 { b"" } else { b"_" });
+        line.push(part.as_bytes());
+    }
+    line.push(b"=");
+}
+
+fn push_text(line: &mut Line, text: &[u8]) {
+    let is_word = text
+        .first()
+        .is_some_and(|&first| first.is_ascii_alphabetic() || b"/_".contains(&first))
+        && text.iter().all(|byte| byte.is_ascii_graphic() && !matches!(byte, b'=' | b'"' | b'\\'));
+    let is_other_type = || {
+        ["true", "false", "null", "nan", "inf", "infinity"]
+            .iter()
+            .any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
+    };
+    if is_word && !is_other_type() { line.push(text) } else { string::push(line, text) }
+}
+
+struct Logfmt<'a>(&'a mut Line);
+
+impl Logfmt<'_> {
+    fn bare(&mut self, value: impl Debug) -> Result<(), Error> {
+        self.0.push_args(&format_args!("{value:?}"));
+        Ok(())
+    }
+}
+
+impl VisitValue<'_> for Logfmt<'_> {
+    fn visit_any(&mut self, value: Value<'_>) -> Result<(), Error> {
+        string::push_with(self.0, |line| line.push_args(&format_args!("{value}")));
+        Ok(())
+    }
+
+    fn visit_str(&mut self, text: &str) -> Result<(), Error> {
+        push_text(self.0, text.as_bytes());
+        Ok(())
+    }
+
+    fn visit_u64(&mut self, number: u64) -> Result<(), Error> {
+        self.bare(number)
+    }
+
+    fn visit_i64(&mut self, number: i64) -> Result<(), Error> {
+        self.bare(number)
+    }
+
+    fn visit_u128(&mut self, number: u128) -> Result<(), Error> {
+        self.bare(number)
+    }
+
+    fn visit_i128(&mut self, number: i128) -> Result<(), Error> {
+        self.bare(number)
+    }
+
+    fn visit_f64(&mut self, number: f64) -> Result<(), Error> {
+        self.bare(number)
+    }
+
+    fn visit_bool(&mut self, value: bool) -> Result<(), Error> {
+        self.bare(value)
+    }
+
+    fn visit_null(&mut self) -> Result<(), Error> {
+        self.bare(format_args!("null"))
+    }
+}
