@@ -1,4 +1,5 @@
 //! A fast backend for the [`log`] facade that keeps every record, in order.
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(unsafe_code)]
 
 mod clock;

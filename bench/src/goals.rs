@@ -3,9 +3,9 @@
 use std::fmt;
 
 use crate::case;
-use crate::contenders::{env_logger, flexi_logger, floor, logspool, minimal_logger};
+use crate::contenders::{env_logger, flexi_logger, floor, json, logspool, minimal_logger};
 use crate::results::{Metric, Results};
-use crate::sections::{FILTER, MEMORY, THROUGHPUT};
+use crate::sections::{FILTER, JSON, MEMORY, THROUGHPUT};
 use crate::table::{self, Table};
 
 pub struct Goal {
@@ -105,6 +105,17 @@ pub fn of_sections(results: &Results) -> Vec<Goal> {
             let ratio =
                 time_ratio(THROUGHPUT.case(slower, threads), THROUGHPUT.case(faster, threads));
             goal(figure, threads, bound, ratio);
+        }
+    }
+    for peer in [&json::FLEXI_LOGGER, &json::TRACING_SUBSCRIBER, &json::TRACING_APPENDER] {
+        for &threads in JSON.threads {
+            let ratio = time_ratio(JSON.case(peer, threads), JSON.case(&json::LOGSPOOL, threads));
+            goal(
+                &format!("JSON: throughput over {}'s", peer.name),
+                threads,
+                Bound::AtLeast(3.0),
+                ratio,
+            );
         }
     }
     for &threads in MEMORY.threads {

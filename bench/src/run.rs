@@ -33,7 +33,7 @@ impl Run {
     pub fn measure(self, file: &Path) -> Result<Measurement> {
         let Case { contender, workload, .. } = self.case;
         if !contender.can_run(workload) {
-            return Err(format!("{} has no levels per module", contender.name).into());
+            return Err(format!("{} takes no part in {}", contender.name, workload.name).into());
         }
         let spec = workload.spec;
         let finish = (contender.start)(&Setup { file, spec })?;

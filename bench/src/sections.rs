@@ -1,13 +1,13 @@
 //! The tables of the report. Each has a row per contender and its columns once per thread count.
 
 use crate::case::{self, Case};
-use crate::contenders::{Contender, env_logger, floor};
+use crate::contenders::{Contender, env_logger, floor, json};
 use crate::options::Named;
 use crate::results::{Metric, Results};
 use crate::table::{self, Table};
 use crate::workload::{self, Workload};
 
-pub static ALL: &[&Section] = &[&THROUGHPUT, &LATENCY, &FILTER, &MEMORY];
+pub static ALL: &[&Section] = &[&THROUGHPUT, &LATENCY, &FILTER, &MEMORY, &JSON];
 
 pub static THROUGHPUT: Section = Section {
     name: "throughput",
@@ -55,6 +55,18 @@ pub static MEMORY: Section = Section {
     caption: "The whole process's peak resident memory in MiB, in the throughput runs.",
     columns: &[Column::Median(Metric::PeakMib)],
     decimals: 1,
+    ..THROUGHPUT
+};
+
+pub static JSON: Section = Section {
+    name: "json",
+    title: "JSON with three fields",
+    caption: "Wall time in ns per record until the file is complete, and its ratio over logspool.",
+    workload: &workload::FIELDS,
+    columns: &[
+        Column::Median(Metric::NanosPerRecord),
+        Column::Ratio(Metric::NanosPerRecord, &json::LOGSPOOL),
+    ],
     ..THROUGHPUT
 };
 

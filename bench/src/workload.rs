@@ -4,14 +4,16 @@ use std::hint::black_box;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use crate::contenders::Scope;
 use crate::options::Named;
 use crate::spec::{self, Spec};
 
-pub static ALL: &[&Workload] = &[&FLOOD, &BURSTS, &REJECTED];
+pub static ALL: &[&Workload] = &[&FLOOD, &BURSTS, &REJECTED, &FIELDS];
 
 pub struct Workload {
     pub name: &'static str,
     pub spec: &'static Spec,
+    pub needs: Scope,
     pub length: Length,
     /// Makes one thread's calls, and returns the durations of those that it timed one by one.
     pub log: fn(Share) -> Vec<Duration>,
@@ -46,6 +48,7 @@ impl Named for Workload {
 pub static FLOOD: Workload = Workload {
     name: "flood",
     spec: &spec::INFO,
+    needs: Scope::Global,
     length: Length::Time(Duration::from_millis(300)),
     log: flood,
     lines: |records, _| records,
@@ -55,6 +58,7 @@ pub static FLOOD: Workload = Workload {
 pub static BURSTS: Workload = Workload {
     name: "bursts",
     spec: &spec::INFO,
+    needs: Scope::Global,
     length: Length::Records(16_000),
     log: bursts,
     lines: |records, _| records,
@@ -64,12 +68,16 @@ pub static BURSTS: Workload = Workload {
 pub static REJECTED: Workload = Workload {
     name: "rejected",
     spec: &spec::SERVICE,
+    needs: Scope::PerModule,
     length: Length::Time(Duration::from_millis(250)),
     log: rejected,
     lines: |_, threads| threads,
 };
 
 const ROUTE: &str = "/api/orders";
+/// As [`FLOOD`], with a short message and three key-values.
+pub static FIELDS: Workload = Workload { name: "fields", needs: Scope::Json, log: fields, ..FLOOD };
+
 const BURST_RECORDS: usize = 100;
 const PAUSE_PER_THREAD: Duration = Duration::from_millis(1);
 
@@ -115,6 +123,20 @@ pub fn number_in(line: &str) -> Option<usize> {
 
 fn flood(share: Share) -> Vec<Duration> {
     share.log();
+    Vec::new()
+}
+
+fn fields(share: Share) -> Vec<Duration> {
+    // The bridge from `log` drops key-values, so a subscriber is given tracing's own macro.
+    let is_tracing = tracing::dispatcher::has_been_set();
+    for request in 0..share.records {
+        let (micros, path) = (request * 7 % 1000, black_box("/api/orders"));
+        if is_tracing {
+            tracing::info!(request, micros, path, "request served");
+        } else {
+            log::info!(request, micros, path; "request served");
+        }
+    }
     Vec::new()
 }
 

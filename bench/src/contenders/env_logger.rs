@@ -1,10 +1,9 @@
 use env_logger::{Builder, Target, WriteStyle};
 
-use super::{Contender, Filter, Finish, Setup, finish_by_flushing};
+use super::{Contender, Finish, Scope, Setup, finish_by_flushing};
 use crate::Result;
 
-pub static ENV_LOGGER: Contender =
-    Contender { name: "env_logger", filter: Filter::PerModule, start };
+pub static ENV_LOGGER: Contender = Contender { name: "env_logger", scope: Scope::PerModule, start };
 
 fn start(setup: &Setup<'_>) -> Result<Finish> {
     Builder::new()

@@ -1,10 +1,10 @@
 use fast_log::Config;
 use fast_log::appender::{Command, FastLogRecord, RecordFormat};
 
-use super::{Contender, Filter, Finish, Setup};
+use super::{Contender, Finish, Scope, Setup};
 use crate::{Result, line};
 
-pub static FAST_LOG: Contender = Contender { name: "fast_log", filter: Filter::Global, start };
+pub static FAST_LOG: Contender = Contender { name: "fast_log", scope: Scope::Global, start };
 
 const QUEUE_RECORDS: usize = 8192;
 

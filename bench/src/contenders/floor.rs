@@ -9,10 +9,10 @@ use std::time::SystemTime;
 
 use log::{Log, Metadata, Record};
 
-use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_by_flushing};
+use super::{BUFFER_BYTES, Contender, Finish, Scope, Setup, finish_by_flushing};
 use crate::{Result, line};
 
-pub static FLOOR: Contender = Contender { name: "floor", filter: Filter::Global, start };
+pub static FLOOR: Contender = Contender { name: "floor", scope: Scope::Global, start };
 
 /// Room for the line that crosses the limit, so that the buffer never grows.
 const SLACK_BYTES: usize = 1024;

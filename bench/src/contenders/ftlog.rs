@@ -3,10 +3,10 @@ use std::fmt::Display;
 use ftlog::FtLogFormat;
 use log::Record;
 
-use super::{Contender, Filter, Finish, Setup, finish_by_dropping};
+use super::{Contender, Finish, Scope, Setup, finish_by_dropping};
 use crate::{Result, line};
 
-pub static FTLOG: Contender = Contender { name: "ftlog", filter: Filter::PerModule, start };
+pub static FTLOG: Contender = Contender { name: "ftlog", scope: Scope::PerModule, start };
 
 const QUEUE_RECORDS: usize = 8192;
 const BLOCK_WHEN_FULL: bool = true;

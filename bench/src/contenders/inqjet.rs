@@ -1,9 +1,9 @@
 use inqjet::{BackpressureMode, ColorMode, InqJetBuilder, LevelFilter};
 
-use super::{Contender, Filter, Finish, Setup, finish_by_dropping};
+use super::{Contender, Finish, Scope, Setup, finish_by_dropping};
 use crate::Result;
 
-pub static INQJET: Contender = Contender { name: "inqjet", filter: Filter::Global, start };
+pub static INQJET: Contender = Contender { name: "inqjet", scope: Scope::Global, start };
 
 /// Faster than the default of 64 KiB, and no slower than a larger ring.
 const RING_BYTES: usize = 1024 * 1024;

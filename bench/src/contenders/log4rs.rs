@@ -3,10 +3,10 @@ use log4rs::append::file::FileAppender;
 use log4rs::config::{Appender, Logger, Root};
 use log4rs::encode::pattern::PatternEncoder;
 
-use super::{Contender, Filter, Finish, Setup, finish_by_flushing};
+use super::{Contender, Finish, Scope, Setup, finish_by_flushing};
 use crate::Result;
 
-pub static LOG4RS: Contender = Contender { name: "log4rs", filter: Filter::PerModule, start };
+pub static LOG4RS: Contender = Contender { name: "log4rs", scope: Scope::PerModule, start };
 
 const PATTERN: &str = "{d(%Y-%m-%dT%H:%M:%S%.6fZ)(utc)} {l} [{f}:{L}] {m}{n}";
 const APPENDER: &str = "file";

@@ -3,10 +3,10 @@ use log_io::compat::LogBridge;
 use log_io::format::HumanFormat;
 use log_io::sink::FileSink;
 
-use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_by_flushing};
+use super::{BUFFER_BYTES, Contender, Finish, Scope, Setup, finish_by_flushing};
 use crate::Result;
 
-pub static LOG_IO: Contender = Contender { name: "log-io", filter: Filter::PerModule, start };
+pub static LOG_IO: Contender = Contender { name: "log-io", scope: Scope::PerModule, start };
 
 fn start(setup: &Setup<'_>) -> Result<Finish> {
     let format = HumanFormat::new().show_target(false).show_source_location(true);

@@ -4,22 +4,22 @@ use std::path::Path;
 
 use logspool::{Cleanup, Criterion, FileSpec, Logger, Naming, WriteMode};
 
-use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_with};
+use super::{BUFFER_BYTES, Contender, Finish, Scope, Setup, finish_with};
 use crate::{Result, line};
 
 pub static DEFAULTS: Contender =
-    Contender { name: "logspool", filter: Filter::PerModule, start: |setup| start(setup, None) };
+    Contender { name: "logspool", scope: Scope::PerModule, start: |setup| start(setup, None) };
 
 pub static LARGE_BUFFER: Contender = Contender {
     name: "logspool-64k",
-    filter: Filter::PerModule,
+    scope: Scope::PerModule,
     start: |setup| start(setup, Some(BUFFER_BYTES)),
 };
 
 macro_rules! built {
     ($($static:ident, $name:literal: $refine:expr;)*) => {$(
         pub static $static: Contender =
-            Contender { name: $name, filter: Filter::PerModule, start: |setup| build(setup, $refine) };
+            Contender { name: $name, scope: Scope::PerModule, start: |setup| build(setup, $refine) };
     )*};
 }
 
@@ -35,7 +35,7 @@ built! {
 /// For the idle logger's table alone: it logs as [`BUFFERED`] does.
 pub static WITH_SPEC_FILE: Contender = Contender {
     name: "logspool-specfile",
-    filter: Filter::PerModule,
+    scope: Scope::PerModule,
     start: |setup| {
         let logger = buffered(builder(&setup.spec.to_string(), setup.file)?);
         let handle = logger.start_with_specfile(setup.file.with_file_name("spec.toml"))?;
@@ -61,7 +61,7 @@ pub fn builder(spec: &str, file: &Path) -> Result<Logger> {
     Ok(logger.format(logspool::opt_format).use_utc())
 }
 
-fn build(setup: &Setup<'_>, refine: fn(Logger) -> Logger) -> Result<Finish> {
+pub(super) fn build(setup: &Setup<'_>, refine: fn(Logger) -> Logger) -> Result<Finish> {
     let handle = refine(builder(&setup.spec.to_string(), setup.file)?).start()?;
     Ok(finish_with(move || handle.shutdown()))
 }

@@ -1,17 +1,17 @@
 use minimal_logger::MinimalLoggerConfig;
 
-use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_by_dropping};
+use super::{BUFFER_BYTES, Contender, Finish, Scope, Setup, finish_by_dropping};
 use crate::{Result, line};
 
 pub static DEFAULTS: Contender = Contender {
     name: "minimal_logger",
-    filter: Filter::PerModule,
+    scope: Scope::PerModule,
     start: |setup| start(setup, MinimalLoggerConfig::new()),
 };
 
 pub static LARGE_BUFFER: Contender = Contender {
     name: "minimal_logger-64k",
-    filter: Filter::PerModule,
+    scope: Scope::PerModule,
     start: |setup| start(setup, MinimalLoggerConfig::new().buf_capacity(BUFFER_BYTES)),
 };
 

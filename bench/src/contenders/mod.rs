@@ -6,6 +6,7 @@ pub mod flexi_logger;
 pub mod floor;
 mod ftlog;
 mod inqjet;
+pub mod json;
 mod log4rs;
 mod log_io;
 pub mod logspool;
@@ -47,6 +48,10 @@ pub static ALL: &[&Contender] = &[
     &ftlog::FTLOG,
     &log4rs::LOG4RS,
     &tracing_appender::TRACING_APPENDER,
+    &json::LOGSPOOL,
+    &json::FLEXI_LOGGER,
+    &json::TRACING_SUBSCRIBER,
+    &json::TRACING_APPENDER,
 ];
 
 /// The buffer of every contender that offers one, unless it is run with its defaults.
@@ -54,16 +59,19 @@ const BUFFER_BYTES: usize = 64 * 1024;
 
 pub struct Contender {
     pub name: &'static str,
-    filter: Filter,
+    scope: Scope,
     /// Installs the logger behind the `log` facade.
     pub start: fn(&Setup<'_>) -> Result<Finish>,
 }
 
-/// The finest grain at which a contender sets levels.
-#[derive(PartialEq)]
-enum Filter {
+/// Which workloads a contender takes part in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scope {
+    /// Lines of text, with one level for all modules.
     Global,
+    /// Lines of text, with levels per module too.
     PerModule,
+    Json,
 }
 
 pub struct Setup<'a> {
@@ -81,7 +89,8 @@ impl Contender {
     }
 
     pub fn can_run(&self, workload: &Workload) -> bool {
-        workload.spec.modules.is_empty() || self.filter == Filter::PerModule
+        self.scope == workload.needs
+            || (self.scope, workload.needs) == (Scope::PerModule, Scope::Global)
     }
 }
 

@@ -5,14 +5,14 @@ use spdlog::formatter::{PatternFormatter, pattern};
 use spdlog::sink::{AsyncPoolSink, FileSink, OverflowPolicy, Sink};
 use spdlog::{LevelFilter, Logger, ThreadPool};
 
-use super::{BUFFER_BYTES, Contender, Filter, Finish, Setup, finish_by_flushing};
+use super::{BUFFER_BYTES, Contender, Finish, Scope, Setup, finish_by_flushing};
 use crate::Result;
 
 pub static SYNC: Contender =
-    Contender { name: "spdlog-rs", filter: Filter::PerModule, start: start_sync };
+    Contender { name: "spdlog-rs", scope: Scope::PerModule, start: start_sync };
 
 pub static ASYNC: Contender =
-    Contender { name: "spdlog-rs-async", filter: Filter::PerModule, start: start_async };
+    Contender { name: "spdlog-rs-async", scope: Scope::PerModule, start: start_async };
 
 const QUEUE_RECORDS: NonZeroUsize = NonZeroUsize::new(65_536).unwrap();
 

@@ -2,11 +2,11 @@ use tracing_appender::non_blocking::NonBlockingBuilder;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use super::{Contender, Filter, Finish, Setup, finish_by_dropping};
+use super::{Contender, Finish, Scope, Setup, finish_by_dropping};
 use crate::Result;
 
 pub static TRACING_APPENDER: Contender =
-    Contender { name: "tracing-appender", filter: Filter::PerModule, start };
+    Contender { name: "tracing-appender", scope: Scope::PerModule, start };
 
 fn start(setup: &Setup<'_>) -> Result<Finish> {
     let (writer, guard) = NonBlockingBuilder::default().lossy(false).finish(setup.open_buffered()?);

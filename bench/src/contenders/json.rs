@@ -1,0 +1,56 @@
+//! The contenders that write JSON.
+
+use std::io::Write;
+use std::sync::Mutex;
+
+use tracing_appender::non_blocking::NonBlockingBuilder;
+use tracing_subscriber::fmt::MakeWriter;
+
+use super::{
+    Contender, Scope, finish_by_dropping, finish_with, flexi_logger as flexi, logspool as ours,
+};
+use crate::Result;
+
+pub static LOGSPOOL: Contender = Contender {
+    name: "logspool-json",
+    scope: Scope::Json,
+    start: |setup| {
+        ours::build(setup, |logger| ours::buffered(logger).format(logspool::json_format))
+    },
+};
+
+pub static FLEXI_LOGGER: Contender = Contender {
+    name: "flexi_logger-json",
+    scope: Scope::Json,
+    start: |setup| flexi::start(setup, flexi::BUFFER_AND_FLUSH, flexi_logger::json_format),
+};
+
+pub static TRACING_SUBSCRIBER: Contender = Contender {
+    name: "tracing-subscriber-json",
+    scope: Scope::Json,
+    start: |setup| {
+        let file: &Mutex<_> = Box::leak(Box::new(Mutex::new(setup.open_buffered()?)));
+        subscribe(|| file.make_writer())?;
+        Ok(finish_with(|| file.lock().unwrap().flush().unwrap()))
+    },
+};
+
+pub static TRACING_APPENDER: Contender = Contender {
+    name: "tracing-appender-json",
+    scope: Scope::Json,
+    start: |setup| {
+        let (writer, guard) =
+            NonBlockingBuilder::default().lossy(false).finish(setup.open_buffered()?);
+        subscribe(writer)?;
+        Ok(finish_by_dropping(guard))
+    },
+};
+
+fn subscribe(writer: impl for<'a> MakeWriter<'a> + Send + Sync + 'static) -> Result<()> {
+    let json = tracing_subscriber::fmt().json().with_current_span(false).with_span_list(false);
+    json.with_file(true)
+        .with_line_number(true)
+        .with_writer(writer)
+        .try_init()
+        .map_err(|error| error as _)
+}
