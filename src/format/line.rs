@@ -55,7 +55,7 @@ impl Line {
     }
 
     /// The `len` bytes after the end of the line.
-    #[inline]
+    #[inline(always)]
     fn spare(&mut self, len: usize) -> &mut [u8] {
         let end = self.len + len;
         if self.len <= end && end <= self.room.len() {
@@ -71,7 +71,7 @@ impl Line {
         &mut self.room[self.len..]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, bytes: &[u8]) {
         let (len, to) = (bytes.len(), self.spare(bytes.len()));
         // Most pieces are a few bytes, for which a call to `memcpy` costs more than the copy.
@@ -88,6 +88,11 @@ impl Line {
             _ => to.copy_from_slice(bytes),
         }
         self.len += len;
+    }
+
+    #[inline(always)]
+    pub(super) fn push_fixed<const N: usize>(&mut self, bytes: &[u8; N]) {
+        self.push_block(bytes, N, |_| ());
     }
 
     /// Adds the first `len` bytes of `block`, and lets `patch` change them in place.
@@ -168,7 +173,7 @@ pub(super) fn digit_pair(number: u32) -> [u8; 2] {
 }
 
 /// Copies `N` to `2 * N` bytes as two blocks, which may overlap.
-#[inline]
+#[inline(always)]
 fn copy_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
     let last = from.len() - N;
     to[..N].copy_from_slice(&from[..N]);

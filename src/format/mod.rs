@@ -128,8 +128,8 @@ impl Format {
         }
         match self.options.line_end {
             _ if self.is_template && line.bytes().last() == Some(&b'\n') => {}
-            LineEnd::Lf => line.push(b"\n"),
-            LineEnd::CrLf => line.push(b"\r\n"),
+            LineEnd::Lf => line.push_fixed(b"\n"),
+            LineEnd::CrLf => line.push_fixed(b"\r\n"),
         }
     }
 

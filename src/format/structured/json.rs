@@ -35,11 +35,11 @@ pub fn json_format(
 }
 
 pub(super) fn encode(line: &mut Line, time: Time, zone: Zone, record: &Record<'_>) {
-    line.push(b"{\"level\":\"");
+    line.push_fixed(b"{\"level\":\"");
     line.push(record.level().as_str().as_bytes());
-    line.push(b"\",\"timestamp\":\"");
+    line.push_fixed(b"\",\"timestamp\":\"");
     timestamp::write(line, Style::Spaced, time, zone);
-    line.push(b"\"");
+    line.push_fixed(b"\"");
     let mut member = |name: &[u8], text: Option<&[u8]>| {
         if let Some(text) = text {
             line.push(name);
@@ -50,13 +50,13 @@ pub(super) fn encode(line: &mut Line, time: Time, zone: Zone, record: &Record<'_
     member(b",\"module_path\":", record.module_path().map(str::as_bytes));
     member(b",\"file\":", record.file().map(str::as_bytes));
     if let Some(number) = record.line() {
-        line.push(b",\"line\":");
+        line.push_fixed(b",\"line\":");
         line.push_line_number(number);
     }
     push_pairs(line, record);
-    line.push(b",\"text\":");
+    line.push_fixed(b",\"text\":");
     string::push_with(line, |line| line.push_args(record.args()));
-    line.push(b"}");
+    line.push_fixed(b"}");
 }
 
 fn push_pairs(line: &mut Line, record: &Record<'_>) {
@@ -79,15 +79,17 @@ fn push_pairs(line: &mut Line, record: &Record<'_>) {
     fn key<'s>(slot: &'s Slot<'_>) -> &'s str {
         slot.as_ref().map_or("", |(key, _)| key.as_str())
     }
-    slots.sort_by(|a, b| key(a).cmp(key(b)));
+    // Keys are short and differ early, so a loop beats a call to `memcmp`.
+    slots.sort_by(|a, b| key(a).bytes().cmp(key(b).bytes()));
 
     let mut before: &[u8] = b",\"kv\":{";
-    for (key, value) in
-        slots.chunk_by(|a, b| key(a) == key(b)).filter_map(|same| same.last()?.as_ref())
+    for (key, value) in slots
+        .chunk_by(|a, b| key(a).bytes().eq(key(b).bytes()))
+        .filter_map(|same| same.last()?.as_ref())
     {
         line.push(std::mem::replace(&mut before, b","));
         string::push(line, key.as_str().as_bytes());
-        line.push(b":");
+        line.push_fixed(b":");
         let start = line.len();
         if value.visit(Json(line)).is_err() || line.len() == start {
             line.truncate(start);
@@ -95,7 +97,7 @@ fn push_pairs(line: &mut Line, record: &Record<'_>) {
         }
     }
     if count > 0 {
-        line.push(b"}");
+        line.push_fixed(b"}");
     }
 }
 

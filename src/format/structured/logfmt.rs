@@ -34,9 +34,9 @@ pub fn logfmt_format(
 }
 
 pub(super) fn encode(line: &mut Line, time: Time, zone: Zone, record: &Record<'_>) {
-    line.push(b"time=");
+    line.push_fixed(b"time=");
     timestamp::write(line, Style::Rfc3339, time, zone);
-    line.push(b" level=");
+    line.push_fixed(b" level=");
     line.push(["error", "warn", "info", "debug", "trace"][record.level() as usize - 1].as_bytes());
     let mut pair = |key: &[u8], text: Option<&[u8]>| {
         if let Some(text) = text {
@@ -48,10 +48,10 @@ pub(super) fn encode(line: &mut Line, time: Time, zone: Zone, record: &Record<'_
     pair(b" target=", Some(record.target().as_bytes()));
     pair(b" file=", record.file().map(str::as_bytes));
     if let Some(number) = record.line() {
-        line.push(b" line=");
+        line.push_fixed(b" line=");
         line.push_line_number(number);
     }
-    line.push(b" msg=");
+    line.push_fixed(b" msg=");
     string::push_with(line, |line| line.push_args(record.args()));
     pairs::for_each(record, |key, value| {
         push_key(line, key.as_str());
@@ -76,7 +76,7 @@ fn push_key(line: &mut Line, key: &str) {
         line.push(if n == 0 { b"" } else { b"_" });
         line.push(part.as_bytes());
     }
-    line.push(b"=");
+    line.push_fixed(b"=");
 }
 
 fn push_text(line: &mut Line, text: &[u8]) {
