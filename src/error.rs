@@ -36,6 +36,9 @@ pub enum Error {
     SpecfileExtension(&'static str),
     /// A palette has a bad item.
     Palette(std::num::ParseIntError),
+    /// tracing already has a global subscriber.
+    #[cfg(feature = "trc")]
+    TracingSetup(tracing_core::dispatcher::SetGlobalDefaultError),
     /// Never returned; programs written for flexi_logger may name it.
     NoDuplication,
     /// Never returned; programs written for flexi_logger may name it.
@@ -82,6 +85,8 @@ impl fmt::Display for Error {
                     "invalid palette: {error}; expected items such as 196, b196 or - between semicolons"
                 )
             }
+            #[cfg(feature = "trc")]
+            Self::TracingSetup(_) => f.write_str("another tracing subscriber is already installed"),
             Self::NoDuplication => f.write_str("the logger does not duplicate records"),
             Self::Poison => f.write_str("a lock is poisoned"),
             Self::RepeatedPaletteInitialization => f.write_str("the palette is already set"),
@@ -114,6 +119,13 @@ impl From<std::num::ParseIntError> for Error {
 impl From<toml::de::Error> for Error {
     fn from(error: toml::de::Error) -> Self {
         Self::SpecfileToml(error)
+    }
+}
+
+#[cfg(feature = "trc")]
+impl From<tracing_core::dispatcher::SetGlobalDefaultError> for Error {
+    fn from(error: tracing_core::dispatcher::SetGlobalDefaultError) -> Self {
+        Self::TracingSetup(error)
     }
 }
 

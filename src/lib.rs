@@ -33,6 +33,10 @@ pub use log::{Level, LevelFilter, Record};
 pub use notice::{ErrorChannel, Notice, NoticeKind};
 #[cfg(feature = "classic")]
 pub use setup::classic;
+#[cfg(feature = "tracing")]
+pub use setup::tracing;
+#[cfg(feature = "trc")]
+pub use setup::trc;
 pub use setup::{
     DEFAULT_BUFFER_CAPACITY, DEFAULT_FLUSH_INTERVAL, DEFAULT_MESSAGE_CAPA, DEFAULT_POOL_CAPA,
     Duplicate, Logger, LoggerHandle, WriteMode, init, shutdown,

@@ -111,7 +111,7 @@ impl Routes {
     }
 
     #[inline(never)]
-    fn call(&self, writer: &dyn LogWriter, now: Moment, record: &Record<'_>) {
+    pub(crate) fn call(&self, writer: &dyn LogWriter, now: Moment, record: &Record<'_>) {
         self.complain(
             writer.write(&mut DeferredNow::at(now.time, Zone::Local), record),
             "a writer",
@@ -122,14 +122,18 @@ impl Routes {
     fn print(&self, stream: Stream, format: &Format, now: Moment, record: &Record<'_>) {
         Line::with(|line| {
             format.render(line, now.time, record);
-            let text = String::from_utf8_lossy(line.bytes());
-            // The macros panic if the stream is closed.
-            let printed = panic::catch_unwind(|| match stream {
-                Stream::Stdout => print!("{text}"),
-                Stream::Stderr => eprint!("{text}"),
-            });
-            self.complain(printed.map_err(|_| io::ErrorKind::BrokenPipe.into()), "printing");
+            self.print_line(stream, line.bytes());
         });
+    }
+
+    pub(crate) fn print_line(&self, stream: Stream, line: &[u8]) {
+        let text = String::from_utf8_lossy(line);
+        // The macros panic if the stream is closed.
+        let printed = panic::catch_unwind(|| match stream {
+            Stream::Stdout => print!("{text}"),
+            Stream::Stderr => eprint!("{text}"),
+        });
+        self.complain(printed.map_err(|_| io::ErrorKind::BrokenPipe.into()), "printing");
     }
 
     fn complain(&self, outcome: io::Result<()>, what: &str) {

@@ -12,6 +12,10 @@ mod logger;
 mod panics;
 #[cfg(feature = "specfile_without_notification")]
 mod spec_file;
+#[cfg(feature = "tracing")]
+pub mod tracing;
+#[cfg(feature = "trc")]
+pub mod trc;
 mod units;
 mod write_mode;
 
