@@ -14,6 +14,7 @@ mod specs;
 mod support;
 mod surface;
 mod toml;
+mod trc;
 mod writer;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
@@ -57,6 +58,7 @@ fn main() -> Outcome {
         specs::register,
         surface::register,
         toml::register,
+        trc::register,
         writer::register,
     ] {
         register(&mut all);
