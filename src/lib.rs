@@ -47,6 +47,16 @@ pub use sink::memory::Snapshot;
 pub use spec::{LogSpecBuilder, LogSpecification, ModuleFilter};
 pub use spool::{Overflow, Stats, recover};
 
+/// Compiles the code in the README and the manual.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[cfg(feature = "json")]
+    #[doc = include_str!("../docs/formats.md")]
+    struct Formats;
+}
+
 /// Filtering records with code of your own.
 pub mod filter {
     pub use crate::dispatch::{LogLineFilter, LogLineWriter};

@@ -11,6 +11,7 @@ mod modes;
 mod rotation;
 mod routing;
 mod specs;
+mod structured;
 mod support;
 mod surface;
 mod toml;
@@ -56,6 +57,7 @@ fn main() -> Outcome {
         modes::register,
         routing::register,
         specs::register,
+        structured::register,
         surface::register,
         toml::register,
         trc::register,
