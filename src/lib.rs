@@ -57,6 +57,10 @@ mod manual {
     struct Formats;
 }
 
+#[cfg(all(doctest, unix, feature = "syslog_writer", feature = "journald"))]
+#[doc = include_str!("../docs/recipes.md")]
+struct Recipes;
+
 /// Filtering records with code of your own.
 pub mod filter {
     pub use crate::dispatch::{LogLineFilter, LogLineWriter};
@@ -65,6 +69,15 @@ pub mod filter {
 /// Outputs beside the logger's own, and the trait for writing more.
 pub mod writers {
     pub use crate::dispatch::{AsAny, LogWriter};
+    #[cfg(all(unix, feature = "journald"))]
+    pub use crate::setup::net::journald::{JournaldWriter, JournaldWriterBuilder};
+    #[cfg(feature = "syslog_writer")]
+    pub use crate::setup::net::syslog::{
+        SyslogConnection, SyslogFacility, SyslogLineHeader, SyslogWriter, SyslogWriterBuilder,
+        syslog_default_format, syslog_format_with_thread,
+    };
+    #[cfg(any(feature = "syslog_writer", all(unix, feature = "journald")))]
+    pub use crate::setup::net::{LevelToSyslogSeverity, SyslogSeverity};
     pub use crate::setup::{
         ArcFileLogWriter, FileLogWriter, FileLogWriterBuilder, FileLogWriterConfig,
         FileLogWriterHandle,

@@ -50,7 +50,7 @@ type Encoder = fn(&mut Line, Time, Zone, &Record<'_>);
 pub(crate) enum FormatChoice {
     Function(FormatFunction),
     Template(Template),
-    #[cfg(feature = "classic")]
+    #[cfg(any(feature = "classic", feature = "syslog_writer", all(unix, feature = "journald")))]
     Closure(FormatClosure),
 }
 
@@ -109,7 +109,11 @@ impl Format {
         let body = match choice {
             FormatChoice::Template(Template(layout)) => Body::Layout(layout),
             FormatChoice::Function(function) => function.into(),
-            #[cfg(feature = "classic")]
+            #[cfg(any(
+                feature = "classic",
+                feature = "syslog_writer",
+                all(unix, feature = "journald")
+            ))]
             FormatChoice::Closure(closure) => Body::Custom(closure),
         };
         Self { body, options, is_template }

@@ -5,6 +5,8 @@ pub(crate) mod exit;
 pub(crate) mod file;
 pub(crate) mod fork;
 mod lock;
+#[cfg(any(feature = "syslog_writer", all(unix, feature = "journald")))]
+pub(crate) mod net;
 pub(crate) mod signal;
 mod stream;
 pub(crate) mod thread;

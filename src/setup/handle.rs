@@ -135,8 +135,8 @@ impl LoggerHandle {
     }
 
     /// What the logger has done so far, summed over its file, streams and buffer and any
-    /// [`FileLogWriter`]s. A record counts once for each of those that it went to. Of other writers,
-    /// only the errors count. It never waits for an output.
+    /// file, syslog and journald writers. A record counts once for each of those that it went to. Of
+    /// other writers, only the errors count. It never waits for an output.
     #[must_use]
     pub fn stats(&self) -> Stats {
         let live = self.dispatch().live();
@@ -241,7 +241,10 @@ impl LoggerHandle {
 pub(super) fn own_outputs(routes: &Routes) -> impl Iterator<Item = &Output> {
     let files =
         routes.writers().filter_map(|writer| writer.as_any().downcast_ref::<FileLogWriter>());
-    routes.outputs().chain(files.map(|file| &file.output))
+    let outputs = routes.outputs().chain(files.map(|file| &file.output));
+    #[cfg(any(feature = "syslog_writer", all(unix, feature = "journald")))]
+    let outputs = outputs.chain(routes.writers().filter_map(super::net::output_of));
+    outputs
 }
 
 impl fmt::Debug for LoggerHandle {

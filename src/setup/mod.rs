@@ -9,6 +9,8 @@ mod file_writer;
 mod handle;
 mod init;
 mod logger;
+#[cfg(any(feature = "syslog_writer", all(unix, feature = "journald")))]
+pub(crate) mod net;
 mod panics;
 #[cfg(feature = "specfile_without_notification")]
 mod spec_file;

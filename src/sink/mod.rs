@@ -3,8 +3,12 @@
 pub(crate) mod file;
 #[cfg(feature = "buffer_writer")]
 pub(crate) mod memory;
+#[cfg(any(feature = "syslog_writer", all(unix, feature = "journald")))]
+pub(crate) mod net;
+mod relay;
 mod stream;
 
+pub(crate) use relay::{Delivery, Relay};
 pub(crate) use stream::StreamSink;
 
 use crate::notice::{self, Notice, NoticeKind};
@@ -124,6 +128,11 @@ pub(crate) trait Sink: Send {
 
     /// The process has forked, and this is the child.
     fn forked(&mut self) {}
+
+    /// The sending side, if `write` only queues.
+    fn relay(&self) -> Option<std::sync::Arc<dyn Relay>> {
+        None
+    }
 
     fn as_file(&mut self) -> Option<&mut FileSink> {
         None

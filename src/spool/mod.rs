@@ -90,7 +90,7 @@ impl Spool {
         let SpoolOptions { buffering, crash_safe_at, sync_on_flush } = options;
         let keeper =
             crash_safe_at.filter(|_| buffering.is_some()).map(|site| Arc::new(Keeper::new(site)));
-        let tally = Arc::<Tally>::default();
+        let tally = Arc::new(Tally { relay: sink.relay(), ..Tally::default() });
         let outlet = Outlet::new(sink, Arc::clone(&tally), keeper.clone());
         let spool = Arc::new_cyclic(|this| Self {
             this: this.clone(),
@@ -107,6 +107,13 @@ impl Spool {
             roster: Apart(Lock::default()),
             desk: Apart(Lock::new(Desk::new(outlet))),
         });
+        if let Some(relay) = &spool.tally.relay {
+            // A visit notes the gap in the log, even if nothing more is logged.
+            let this = spool.this.clone();
+            relay.on_room(Box::new(move || {
+                this.upgrade().iter().for_each(|spool| spool.drain(Vigilance::Routine))
+            }));
+        }
         registry::enrol(&spool);
         spool.start_worker();
         spool
@@ -135,6 +142,12 @@ impl Spool {
     /// Returns once the records of all calls that have returned are with the operating system.
     pub(crate) fn flush(&self) {
         self.with_desk(Vigilance::Now, |desk| self.sync_if_asked(desk));
+        self.await_relay();
+    }
+
+    /// Gives a sink that only queues a bounded time to send.
+    fn await_relay(&self) {
+        self.tally.relay.iter().for_each(|relay| relay.flush());
     }
 
     /// As [`flush`](Self::flush), and then they are on the disk.
@@ -157,6 +170,10 @@ impl Spool {
     /// Finishes, and has every later record written at once.
     pub(crate) fn shut_down(&self) {
         self.pace.stop_buffering();
+        if self.tally.relay.is_some() {
+            // A full backlog must get its chance to make room for the lanes and for a gap's note.
+            self.flush();
+        }
         let speakers = self.with_desk(Vigilance::Now, |desk| {
             self.sync_if_asked(desk);
             self.keeper.iter().for_each(|keeper| keeper.close());
@@ -164,6 +181,7 @@ impl Spool {
             desk.outlet.finish();
             Arc::downgrade(&desk.speakers)
         });
+        self.tally.relay.iter().for_each(|relay| relay.close());
         match speakers {
             Some(speakers) => desk::await_speakers(&speakers),
             None if self.buffering.is_none() => {}

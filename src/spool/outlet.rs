@@ -116,6 +116,8 @@ impl Outlet {
 
     /// Sentences for the log that say which records it lacks, once it can be written.
     pub(super) fn take_gaps(&mut self) -> [Option<String>; 2] {
+        self.failing =
+            self.failing && !self.tally.relay.as_ref().is_some_and(|relay| relay.has_room());
         if self.failing { [None, None] } else { self.take_missing("can be written again") }
     }
 

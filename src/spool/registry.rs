@@ -54,7 +54,8 @@ fn before_fork() {
     each(|spool| {
         drop(
             spool.with_sink(|sink, events| Ok(sink.as_file().map(|file| file.before_fork(events)))),
-        )
+        );
+        spool.await_relay();
     });
 }
 

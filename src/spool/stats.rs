@@ -1,5 +1,7 @@
 //! What a spool has done. It is counted once per batch, so a log call pays nothing for it.
 
+use crate::sink::{Delivery, Relay};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// What a logger has done since it started; see [`LoggerHandle::stats`](crate::LoggerHandle::stats).
@@ -61,16 +63,26 @@ pub(super) struct Tally {
     pub(super) diverted: Count,
     pub(super) errors: Count,
     pub(super) rotations: Count,
+    /// Knows what became of the records that the sink only queued.
+    pub(super) relay: Option<Arc<dyn Relay>>,
 }
 
 impl Tally {
     pub(super) fn stats(&self) -> Stats {
+        let delivery = match &self.relay {
+            Some(relay) => relay.delivery(),
+            None => Delivery {
+                records: self.records.get(),
+                bytes: self.bytes.get(),
+                ..Delivery::default()
+            },
+        };
         Stats {
-            records_written: self.records.get(),
-            bytes_written: self.bytes.get(),
-            records_dropped: self.overflowed.get() + self.lost.get(),
+            records_written: delivery.records,
+            bytes_written: delivery.bytes,
+            records_dropped: self.overflowed.get() + self.lost.get() + delivery.lost,
             records_diverted: self.diverted.get(),
-            errors: self.errors.get(),
+            errors: self.errors.get() + delivery.errors,
             rotations: self.rotations.get(),
         }
     }

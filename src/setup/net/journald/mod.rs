@@ -1,0 +1,131 @@
+//! The systemd journal as a writer.
+
+mod entry;
+
+use super::{LevelToSyslogSeverity, NetWriter, program_name, severity};
+use crate::dispatch::LogWriter;
+use crate::format::{DeferredNow, FormatFunction};
+use crate::sink::net::{DEFAULT_BACKLOG, Endpoint, NetSink};
+use entry::Encoder;
+use log::{LevelFilter, Record};
+use std::io;
+use std::path::{self, PathBuf};
+use std::sync::Arc;
+
+/// A [`LogWriter`] for `systemd-journald`, in its native protocol.
+///
+/// An entry has the fields `MESSAGE`, `PRIORITY`, `SYSLOG_IDENTIFIER`, `SYSLOG_TIMESTAMP`, `TARGET`,
+/// `CODE_MODULE`, `CODE_FILE` and `CODE_LINE`, and one for each key-value: `user.id` becomes
+/// `USER_ID`. A key that starts with no letter, or is one of those above, gets `KV_` in front.
+///
+/// A log call never waits for the journal. Records wait in a bounded
+/// [backlog](JournaldWriterBuilder::backlog) while it is away, and what does not fit is counted in
+/// [`LoggerHandle::stats`](crate::LoggerHandle::stats) and reported.
+///
+/// ```no_run
+/// use logspool::{Logger, writers::JournaldWriter};
+///
+/// let journal = JournaldWriter::builder().custom_process_name(Some("shop")).build()?;
+/// let _handle = Logger::try_with_str("info")?.log_to_writer(journal).start()?;
+/// log::info!(order = 7; "paid"); // journalctl -t shop ORDER=7
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct JournaldWriter(pub(super) NetWriter);
+
+impl JournaldWriter {
+    /// Starts setting up a writer.
+    pub fn builder() -> JournaldWriterBuilder {
+        JournaldWriterBuilder {
+            socket: "/run/systemd/journal/socket".into(),
+            encoder: Encoder {
+                identifier: program_name(),
+                severity: severity::by_name,
+                format: |out, _, record| write!(out, "{}", record.args()),
+            },
+            max_level: LevelFilter::Trace,
+            backlog: DEFAULT_BACKLOG,
+        }
+    }
+}
+
+impl LogWriter for JournaldWriter {
+    fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
+        self.0.write(now, record)
+    }
+
+    fn flush(&self) -> io::Result<()> {
+        self.0.flush();
+        Ok(())
+    }
+
+    fn max_log_level(&self) -> LevelFilter {
+        self.0.max_level
+    }
+
+    fn shutdown(&self) {
+        self.0.flush();
+    }
+}
+
+/// Sets up a [`JournaldWriter`], where there is an example.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct JournaldWriterBuilder {
+    socket: PathBuf,
+    encoder: Encoder,
+    max_level: LevelFilter,
+    backlog: usize,
+}
+
+impl JournaldWriterBuilder {
+    /// Names the journal's socket. The default is `/run/systemd/journal/socket`.
+    pub fn socket(self, path: impl Into<PathBuf>) -> Self {
+        Self { socket: path.into(), ..self }
+    }
+
+    /// Sets `SYSLOG_IDENTIFIER`. The default is the program's file name.
+    pub fn custom_process_name(mut self, name: Option<&str>) -> Self {
+        self.encoder.identifier = name.map_or_else(program_name, str::to_owned);
+        self
+    }
+
+    /// Sets how levels become priorities.
+    pub fn determine_severity(mut self, mapping: LevelToSyslogSeverity) -> Self {
+        self.encoder.severity = mapping;
+        self
+    }
+
+    /// Sets the deepest level that is sent. By default all are.
+    pub fn max_log_level(self, max_log_level: LevelFilter) -> Self {
+        Self { max_level: max_log_level, ..self }
+    }
+
+    /// Sets the format of `MESSAGE`. By default it is the message alone.
+    pub fn format(mut self, format: FormatFunction) -> Self {
+        self.encoder.format = format;
+        self
+    }
+
+    /// Sets how much may wait for the journal before new records are dropped. The default is 8 MiB.
+    pub fn backlog(self, bytes: usize) -> Self {
+        Self { backlog: bytes, ..self }
+    }
+
+    /// Connects, and starts the writer.
+    ///
+    /// # Errors
+    /// If nothing listens at the socket, or the writer's thread cannot be started.
+    pub fn build(self) -> io::Result<Box<JournaldWriter>> {
+        let Self { socket, encoder, max_level, backlog } = self;
+        let endpoint = Endpoint::Journal(path::absolute(socket)?);
+        let link = endpoint.connect().map_err(|error| {
+            io::Error::new(error.kind(), format!("cannot reach {endpoint}: {error}"))
+        })?;
+        Ok(Box::new(JournaldWriter(NetWriter::start(
+            Arc::new(move |out, now, record| encoder.encode(out, now, record)),
+            NetSink::start(endpoint, link, backlog)?,
+            max_level,
+        ))))
+    }
+}

@@ -1,0 +1,97 @@
+//! Writers for log servers. They differ only in how they encode a record and where they send it.
+
+#[cfg(all(unix, feature = "journald"))]
+pub(crate) mod journald;
+mod severity;
+#[cfg(feature = "syslog_writer")]
+pub(crate) mod syslog;
+
+pub use severity::{LevelToSyslogSeverity, SyslogSeverity};
+
+use crate::dispatch::{LogWriter, Output};
+use crate::format::{DeferredNow, Format, FormatChoice, FormatClosure, FormatOptions};
+use crate::sink::net::NetSink;
+use crate::spool::{Buffering, Drainer, SpoolOptions};
+use log::kv::{self, Key, Value, VisitSource};
+use log::{LevelFilter, Record};
+use std::path::Path;
+use std::time::Duration;
+use std::{fmt, io};
+
+/// A drain only copies to the sink's backlog, so a caller may well do it.
+const BUFFERING: Buffering = Buffering {
+    size: 32 << 10,
+    interval: Some(Duration::from_millis(20)),
+    drainer: Drainer::Caller,
+};
+
+/// What is inside each of these writers.
+struct NetWriter {
+    output: Output,
+    max_level: LevelFilter,
+}
+
+impl NetWriter {
+    fn start(encode: FormatClosure, sink: NetSink, max_level: LevelFilter) -> Self {
+        let format = Format::new(FormatChoice::Closure(encode), FormatOptions::default());
+        let options = SpoolOptions { buffering: Some(BUFFERING), ..SpoolOptions::default() };
+        Self { output: Output::start(format, Box::new(sink), options), max_level }
+    }
+
+    fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
+        if record.level() <= self.max_level {
+            self.output.write(now.moment(), record);
+        }
+        Ok(())
+    }
+
+    fn flush(&self) {
+        self.output.spool.flush();
+    }
+}
+
+impl Drop for NetWriter {
+    fn drop(&mut self) {
+        // A background thread may hold the spool for a moment longer.
+        self.output.spool.shut_down();
+    }
+}
+
+impl fmt::Debug for NetWriter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NetWriter").field("max_level", &self.max_level).finish_non_exhaustive()
+    }
+}
+
+/// The output inside `writer`, if it is one of this module's.
+pub(super) fn output_of(writer: &dyn LogWriter) -> Option<&Output> {
+    #[cfg(feature = "syslog_writer")]
+    if let Some(writer) = writer.as_any().downcast_ref::<syslog::SyslogWriter>() {
+        return Some(&writer.0.output);
+    }
+    #[cfg(all(unix, feature = "journald"))]
+    if let Some(writer) = writer.as_any().downcast_ref::<journald::JournaldWriter>() {
+        return Some(&writer.0.output);
+    }
+    None
+}
+
+/// The name that the program was started by, without its folder.
+fn program_name() -> String {
+    let path = std::env::args_os().next().unwrap_or_default();
+    Path::new(&path).file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn for_each_pair(record: &Record<'_>, visit: impl FnMut(&str, &Value<'_>)) {
+    struct Each<F>(F);
+
+    impl<'kvs, F: FnMut(&str, &Value<'_>)> VisitSource<'kvs> for Each<F> {
+        fn visit_pair(&mut self, key: Key<'kvs>, value: Value<'kvs>) -> Result<(), kv::Error> {
+            self.0(key.as_str(), &value);
+            Ok(())
+        }
+    }
+
+    // A source that fails keeps the pairs that it gave until then.
+    let _ = record.key_values().visit(&mut Each(visit));
+}

@@ -1,0 +1,129 @@
+//! The settings of a syslog writer.
+
+use super::message::{Encoder, Head, token};
+use super::{
+    SyslogConnection, SyslogFacility, SyslogLineHeader, SyslogWriter, syslog_default_format,
+};
+use crate::format::FormatFunction;
+use crate::os;
+use crate::setup::net::{LevelToSyslogSeverity, NetWriter, program_name, severity};
+use crate::sink::net::{DEFAULT_BACKLOG, NetSink};
+use log::LevelFilter;
+use std::io;
+use std::sync::Arc;
+
+/// Every receiver must take this much (RFC 5424, 6.1), and any header fits it.
+const SMALLEST_LIMIT: usize = 480;
+/// The most that UDP carries over IPv4.
+const LARGEST_DATAGRAM: usize = 65_507;
+
+/// Sets up a [`SyslogWriter`], where there is an example.
+#[derive(Debug)]
+#[must_use]
+pub struct SyslogWriterBuilder {
+    connection: SyslogConnection,
+    header: SyslogLineHeader,
+    facility: SyslogFacility,
+    process: Option<String>,
+    severity: LevelToSyslogSeverity,
+    max_level: LevelFilter,
+    format: FormatFunction,
+    limit: Option<usize>,
+    backlog: usize,
+}
+
+impl SyslogWriterBuilder {
+    pub(super) fn new(
+        connection: SyslogConnection,
+        header: SyslogLineHeader,
+        facility: SyslogFacility,
+    ) -> Self {
+        Self {
+            connection,
+            header,
+            facility,
+            process: None,
+            severity: severity::by_name,
+            max_level: LevelFilter::Warn,
+            format: syslog_default_format,
+            limit: None,
+            backlog: DEFAULT_BACKLOG,
+        }
+    }
+
+    /// Names the process. The default is the program's file name.
+    pub fn custom_process_name(self, name: Option<&str>) -> Self {
+        Self { process: name.map(str::to_owned), ..self }
+    }
+
+    /// Sets how levels become severities.
+    pub fn determine_severity(self, mapping: LevelToSyslogSeverity) -> Self {
+        Self { severity: mapping, ..self }
+    }
+
+    /// Sets the deepest level that is sent. The default is `Warn`.
+    pub fn max_log_level(self, max_log_level: LevelFilter) -> Self {
+        Self { max_level: max_log_level, ..self }
+    }
+
+    /// Sets the format of what follows the header. The default is [`syslog_default_format`].
+    pub fn format(self, format: FormatFunction) -> Self {
+        Self { format, ..self }
+    }
+
+    /// Cuts messages to this size, header included; at least 480, and for a datagram at most 65,507.
+    /// By default a datagram is cut to 1,024 bytes with RFC 3164 and to 2,048 with RFC 5424, and a
+    /// message on a stream is not cut.
+    pub fn max_message_size(self, bytes: usize) -> Self {
+        Self { limit: Some(bytes.max(SMALLEST_LIMIT)), ..self }
+    }
+
+    /// Sets how much may wait for the server before new records are dropped. The default is 8 MiB.
+    pub fn backlog(self, bytes: usize) -> Self {
+        Self { backlog: bytes, ..self }
+    }
+
+    /// Starts the writer.
+    ///
+    /// # Errors
+    /// If its thread cannot be started.
+    pub fn build(self) -> io::Result<Box<SyslogWriter>> {
+        let Self { facility, severity, format, .. } = self;
+        let encoder =
+            Encoder { head: self.head(), limit: self.limit(), facility, severity, format };
+        let sink = NetSink::start(self.connection.endpoint, self.connection.link, self.backlog)?;
+        Ok(Box::new(SyslogWriter(NetWriter::start(
+            Arc::new(move |out, now, record| encoder.encode(out, now, record)),
+            sink,
+            self.max_level,
+        ))))
+    }
+
+    fn head(&self) -> Head {
+        let name = self.process.clone().unwrap_or_else(program_name);
+        // In RFC 3164's layout, these would end the name early.
+        let tag = token(&name, 32, "[]:");
+        #[cfg(unix)]
+        if matches!(self.connection.endpoint, crate::sink::net::Endpoint::Call) {
+            os::net::name_in_syslog(&tag);
+            return Head::Bare { with_pairs: self.header != SyslogLineHeader::Rfc3164 };
+        }
+        let host = token(&os::net::host_name(), 255, "");
+        match &self.header {
+            SyslogLineHeader::Rfc3164 => Head::Rfc3164 { host, process: tag },
+            SyslogLineHeader::Rfc5424(id) => {
+                Head::Rfc5424 { host, process: token(&name, 48, ""), id: token(id, 32, "") }
+            }
+        }
+    }
+
+    fn limit(&self) -> usize {
+        let is_stream = self.connection.endpoint.terminator().is_some();
+        match (self.limit, &self.header) {
+            (limit, _) if is_stream => limit.unwrap_or(usize::MAX),
+            (Some(limit), _) => limit.min(LARGEST_DATAGRAM),
+            (None, SyslogLineHeader::Rfc3164) => 1024,
+            (None, SyslogLineHeader::Rfc5424(_)) => 2048,
+        }
+    }
+}

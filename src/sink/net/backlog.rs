@@ -1,0 +1,164 @@
+//! What the sink and its courier share: the records that wait, and the count of those that left.
+
+use super::Endpoint;
+use super::queue::Queue;
+use crate::notice::{self, Notice, NoticeKind};
+use crate::os::Lock;
+use crate::sink::{Batch, Delivery, Relay};
+use std::fmt;
+use std::sync::OnceLock;
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+/// How long a flush waits for a server that takes nothing.
+const STALL: Duration = Duration::from_secs(1);
+/// How long it waits for one that is slow.
+const LONGEST_WAIT: Duration = Duration::from_secs(5);
+
+pub(super) struct Backlog {
+    pub(super) endpoint: Endpoint,
+    capacity: usize,
+    pub(super) state: Lock<State>,
+    pub(super) on_room: OnceLock<Box<dyn Fn() + Send + Sync>>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct State {
+    pub(super) queue: Queue,
+    pub(super) delivery: Delivery,
+    pub(super) courier: Option<Thread>,
+    pub(super) dismissed: bool,
+    /// How many flushes have asked for an attempt, and how many of them a failed one has answered.
+    pub(super) pleas: u64,
+    pub(super) refused: u64,
+    /// Records are refused until half the room is free, so that an outage leaves one gap.
+    full: bool,
+    /// The oldest message when a flush last gave up. Until it leaves, no flush waits again.
+    stalled_at: Option<u64>,
+}
+
+impl State {
+    fn wake_courier(&self) {
+        self.courier.iter().for_each(Thread::unpark);
+    }
+}
+
+impl Backlog {
+    pub(super) fn new(endpoint: Endpoint, capacity: usize) -> Self {
+        Self { endpoint, capacity, state: Lock::default(), on_room: OnceLock::new() }
+    }
+
+    /// Queues the records that there is room for, and says where in `batch` they end.
+    pub(super) fn accept(&self, batch: Batch<'_>) -> usize {
+        let mut state = self.state.lock();
+        let mut start = 0;
+        for &end in batch.ends {
+            state.full |= state.queue.size() > self.capacity;
+            if state.full {
+                break;
+            }
+            // The transport's own mark takes the place of the line end.
+            let line = &batch.bytes[start..end];
+            state.queue.push(line.strip_suffix(b"\n").unwrap_or(line), self.endpoint.terminator());
+            start = end;
+        }
+        state.wake_courier();
+        start
+    }
+
+    /// Lets records in again if that is due, and says whether it was.
+    pub(super) fn reopen(&self) -> bool {
+        let mut state = self.state.lock();
+        let due = state.full && state.queue.size() <= self.capacity / 2;
+        state.full &= !due;
+        due
+    }
+
+    /// In a forked child: what is queued is for the parent to send.
+    pub(super) fn leave_to_parent(&self) {
+        let mut state = self.state.lock();
+        let fresh = State { delivery: state.delivery, ..State::default() };
+        // The handle is of a thread that does not exist here.
+        std::mem::forget(std::mem::replace(&mut *state, fresh).courier);
+    }
+
+    pub(super) fn dismiss_courier(&self) {
+        if let Some(mut state) = self.state.lock_unless_interrupted() {
+            state.dismissed = true;
+            state.wake_courier();
+        }
+    }
+
+    /// Waits until what is queued now has left, an attempt has failed, or patience has run out.
+    /// `None` in a signal handler that interrupted the lock's holder.
+    fn await_courier(&self) -> Option<()> {
+        let mut state = self.state.lock_unless_interrupted()?;
+        let mut awaited = state.queue.numbers();
+        if awaited.is_empty() || state.stalled_at == Some(awaited.start) {
+            return Some(());
+        }
+        state.pleas += 1;
+        let plea = state.pleas;
+        state.wake_courier();
+        drop(state);
+
+        let (start, mut progress) = (Instant::now(), Instant::now());
+        loop {
+            thread::sleep(Duration::from_micros(200));
+            let mut state = self.state.lock_unless_interrupted()?;
+            let oldest = state.queue.numbers().start;
+            if oldest >= awaited.end || state.refused >= plea || start.elapsed() > LONGEST_WAIT {
+                return Some(());
+            } else if oldest != awaited.start {
+                (awaited.start, progress) = (oldest, Instant::now());
+            } else if progress.elapsed() > STALL {
+                state.stalled_at = Some(oldest);
+                return Some(());
+            }
+        }
+    }
+}
+
+impl Relay for Backlog {
+    fn flush(&self) {
+        self.await_courier();
+    }
+
+    fn close(&self) {
+        let Some(mut state) = self.state.lock_unless_interrupted() else { return };
+        // This is the last chance, so even a server that has stalled before gets it.
+        state.stalled_at = None;
+        let end = state.queue.numbers().end;
+        drop(state);
+        self.await_courier();
+
+        let Some(mut state) = self.state.lock_unless_interrupted() else { return };
+        let (lost, _) = state.queue.remove_before(end);
+        state.delivery.lost += lost;
+        state.wake_courier();
+        drop(state);
+        if lost > 0 {
+            let text = format!("{lost} records were lost: {} did not take them", self.endpoint);
+            notice::report(Notice::new(NoticeKind::Loss, text));
+        }
+    }
+
+    fn has_room(&self) -> bool {
+        let state = self.state.lock();
+        !state.full && state.courier.is_some()
+    }
+
+    fn on_room(&self, call: Box<dyn Fn() + Send + Sync>) {
+        self.on_room.get_or_init(|| call);
+    }
+
+    fn delivery(&self) -> Delivery {
+        self.state.lock_unless_interrupted().map(|state| state.delivery).unwrap_or_default()
+    }
+}
+
+impl fmt::Debug for Backlog {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Backlog").field("endpoint", &self.endpoint).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,197 @@
+//! Where a server is, and a connection to it.
+#![cfg_attr(
+    not(all(unix, feature = "syslog_writer", feature = "journald")),
+    allow(dead_code, reason = "each writer uses its own transports")
+)]
+
+use std::io::{self, ErrorKind, Read, Write};
+use std::net::{SocketAddr, TcpStream, UdpSocket};
+use std::sync::Arc;
+use std::time::Duration;
+use std::{fmt, thread};
+#[cfg(unix)]
+use {
+    crate::os,
+    std::os::unix::net::{UnixDatagram, UnixStream},
+    std::path::PathBuf,
+};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
+/// A send returns this often, so that progress is counted. On Windows a timeout spoils the socket,
+/// so there it means that the connection is given up.
+const SEND_TIMEOUT: Duration = Duration::from_millis(if cfg!(windows) { 60_000 } else { 100 });
+/// How long a host gets to answer that nothing listens on a UDP port.
+const ROUND_TRIP: Duration = Duration::from_millis(100);
+
+#[derive(Debug)]
+pub(crate) enum Endpoint {
+    Tcp(Vec<SocketAddr>),
+    /// The socket is kept, and shared with forked children: its port may not be free twice.
+    Udp(Arc<UdpSocket>, SocketAddr),
+    #[cfg(unix)]
+    Stream(PathBuf),
+    #[cfg(unix)]
+    Datagram(PathBuf),
+    #[cfg(unix)]
+    Journal(PathBuf),
+    /// The C library's `syslog`. A message is its priority in angle brackets, then its text.
+    #[cfg(unix)]
+    Call,
+}
+
+#[derive(Debug)]
+pub(crate) enum Link {
+    Tcp(TcpStream),
+    Udp {
+        socket: Arc<UdpSocket>,
+        distrusted: bool,
+    },
+    #[cfg(unix)]
+    Stream(UnixStream),
+    #[cfg(unix)]
+    Datagram(UnixDatagram),
+    #[cfg(unix)]
+    Journal(UnixDatagram),
+    #[cfg(unix)]
+    Call,
+}
+
+impl Endpoint {
+    pub(crate) fn connect(&self) -> io::Result<Link> {
+        Ok(match self {
+            Self::Tcp(addresses) => Link::Tcp(connect_tcp(addresses)?),
+            Self::Udp(socket, _) => {
+                socket.set_write_timeout(Some(SEND_TIMEOUT))?;
+                Link::Udp { socket: Arc::clone(socket), distrusted: false }
+            }
+            #[cfg(unix)]
+            Self::Stream(path) => {
+                let stream = UnixStream::connect(path)?;
+                stream.set_write_timeout(Some(SEND_TIMEOUT))?;
+                Link::Stream(stream)
+            }
+            #[cfg(unix)]
+            Self::Datagram(path) => Link::Datagram(connect_datagram(path)?),
+            #[cfg(unix)]
+            Self::Journal(path) => Link::Journal(connect_datagram(path)?),
+            #[cfg(unix)]
+            Self::Call => Link::Call,
+        })
+    }
+
+    /// What ends a message on a stream.
+    pub(crate) fn terminator(&self) -> Option<u8> {
+        match self {
+            Self::Tcp(_) => Some(b'\n'),
+            #[cfg(unix)]
+            Self::Stream(_) => Some(0),
+            _ => None,
+        }
+    }
+}
+
+fn connect_tcp(addresses: &[SocketAddr]) -> io::Result<TcpStream> {
+    let mut failure = io::Error::new(ErrorKind::InvalidInput, "the name has no address");
+    for address in addresses {
+        match TcpStream::connect_timeout(address, CONNECT_TIMEOUT) {
+            // Retrying a free local port can connect a socket to itself.
+            Ok(stream) if stream.local_addr()? == *address => {
+                failure = ErrorKind::ConnectionRefused.into();
+            }
+            Ok(stream) => {
+                stream.set_nodelay(true)?;
+                stream.set_write_timeout(Some(SEND_TIMEOUT))?;
+                return Ok(stream);
+            }
+            Err(error) => failure = error,
+        }
+    }
+    Err(failure)
+}
+
+#[cfg(unix)]
+fn connect_datagram(path: &std::path::Path) -> io::Result<UnixDatagram> {
+    let socket = UnixDatagram::unbound()?;
+    socket.connect(path)?;
+    socket.set_write_timeout(Some(SEND_TIMEOUT))?;
+    Ok(socket)
+}
+
+impl Link {
+    pub(super) fn is_stream(&self) -> bool {
+        match self {
+            Self::Tcp(_) => true,
+            #[cfg(unix)]
+            Self::Stream(_) => true,
+            _ => false,
+        }
+    }
+
+    /// Whether the server has not hung up. TCP would accept one more write, and lose it.
+    pub(super) fn is_open(&mut self) -> bool {
+        let Self::Tcp(stream) = self else { return true };
+        let heard = stream.set_nonblocking(true).and_then(|()| stream.read(&mut [0; 512]));
+        let open = heard.map_or_else(|error| error.kind() == ErrorKind::WouldBlock, |len| len > 0);
+        open && stream.set_nonblocking(false).is_ok()
+    }
+
+    /// Has the next UDP datagram wait for a refusal, so that a dead port does not get the backlog.
+    pub(super) fn distrust(&mut self) {
+        if let Self::Udp { distrusted, .. } = self {
+            *distrusted = true;
+        }
+    }
+
+    /// Sends some of a stream's bytes, or one whole message.
+    pub(super) fn send(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Tcp(stream) => stream.write(bytes),
+            Self::Udp { socket, distrusted } => {
+                let sent = socket.send(bytes)?;
+                if std::mem::take(distrusted) {
+                    thread::sleep(ROUND_TRIP);
+                }
+                socket.take_error()?.map_or(Ok(sent), Err)
+            }
+            #[cfg(unix)]
+            Self::Stream(stream) => stream.write(bytes),
+            #[cfg(unix)]
+            Self::Datagram(socket) => socket.send(bytes),
+            #[cfg(unix)]
+            Self::Journal(socket) => match socket.send(bytes) {
+                #[cfg(target_os = "linux")]
+                Err(error) if os::net::is_oversize(&error) || os::net::lacks_buffers(&error) => {
+                    // Without a file, this one entry is given up so that the next can go.
+                    let file = os::net::sealed_file(bytes).map_err(|_| error)?;
+                    os::net::send_file(socket, &file).map(|()| bytes.len())
+                }
+                outcome => outcome,
+            },
+            #[cfg(unix)]
+            Self::Call => {
+                let message = String::from_utf8_lossy(bytes);
+                let (priority, text) = message.split_once('>').unwrap_or_default();
+                os::net::syslog(priority.trim_start_matches('<').parse().unwrap_or(0), text);
+                Ok(bytes.len())
+            }
+        }
+    }
+}
+
+impl fmt::Display for Endpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Tcp(addresses) => {
+                f.write_str("syslog on TCP")?;
+                addresses.iter().try_for_each(|address| write!(f, " {address}"))
+            }
+            Self::Udp(_, address) => write!(f, "syslog on UDP {address}"),
+            #[cfg(unix)]
+            Self::Stream(path) | Self::Datagram(path) => write!(f, "syslog at {}", path.display()),
+            #[cfg(unix)]
+            Self::Journal(path) => write!(f, "journald at {}", path.display()),
+            #[cfg(unix)]
+            Self::Call => f.write_str("the system's syslog"),
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The sink for log servers. Writing to it only queues: a [`courier`] thread connects and sends,
+//! under no lock, so that nothing a server does can hold up a log call or a fork.
+
+mod backlog;
+mod courier;
+mod link;
+mod queue;
+
+pub(crate) use link::{Endpoint, Link};
+
+use super::{Batch, Relay, Shortfall, Sink};
+use backlog::Backlog;
+use std::io;
+use std::sync::Arc;
+
+/// How many bytes of records wait for a server, unless the user says otherwise.
+pub(crate) const DEFAULT_BACKLOG: usize = 8 << 20;
+
+pub(crate) struct NetSink {
+    backlog: Arc<Backlog>,
+    /// Not so in a forked child until its first record.
+    has_courier: bool,
+}
+
+impl NetSink {
+    /// Sends over `link` for as long as that works, and then over new ones to `endpoint`.
+    pub(crate) fn start(endpoint: Endpoint, link: Link, capacity: usize) -> io::Result<Self> {
+        let backlog = Arc::new(Backlog::new(endpoint, capacity));
+        courier::start(&backlog, Some(link))?;
+        Ok(Self { backlog, has_courier: true })
+    }
+}
+
+impl Sink for NetSink {
+    fn name(&self) -> String {
+        self.backlog.endpoint.to_string()
+    }
+
+    fn write(&mut self, batch: Batch<'_>) -> Result<(), Shortfall> {
+        if !self.has_courier {
+            courier::start(&self.backlog, None).map_err(|error| Shortfall { written: 0, error })?;
+            self.has_courier = true;
+        }
+        match self.backlog.accept(batch) {
+            written if written == batch.bytes.len() => Ok(()),
+            written => Err(Shortfall { written, error: io::Error::other("its backlog is full") }),
+        }
+    }
+
+    fn forked(&mut self) {
+        self.backlog.leave_to_parent();
+        self.has_courier = false;
+    }
+
+    fn relay(&self) -> Option<Arc<dyn Relay>> {
+        Some(self.backlog.clone())
+    }
+}
+
+impl Drop for NetSink {
+    fn drop(&mut self) {
+        self.backlog.dismiss_courier();
+    }
+}

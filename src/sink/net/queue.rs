@@ -1,0 +1,74 @@
+//! Messages in order, each with a number that stays its own as earlier ones leave.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+/// A parcel takes no further message once it is this long.
+const PARCEL: usize = 64 << 10;
+/// An empty queue gives back a buffer that has grown past this.
+const KEPT_ROOM: usize = 256 << 10;
+
+#[derive(Debug, Default)]
+pub(super) struct Queue {
+    bytes: VecDeque<u8>,
+    lengths: VecDeque<usize>,
+    /// The number of the oldest message.
+    first: u64,
+}
+
+/// A copy of the oldest messages, which stay in the queue until they are sent.
+#[derive(Debug, Default)]
+pub(super) struct Parcel {
+    pub(super) bytes: Vec<u8>,
+    /// Where each message ends in `bytes`.
+    pub(super) ends: Vec<usize>,
+    pub(super) first: u64,
+}
+
+impl Queue {
+    pub(super) fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
+    pub(super) fn numbers(&self) -> Range<u64> {
+        self.first..self.first + self.lengths.len() as u64
+    }
+
+    pub(super) fn push(&mut self, message: &[u8], terminator: Option<u8>) {
+        let before = self.bytes.len();
+        self.bytes.extend(message);
+        self.bytes.extend(terminator);
+        self.lengths.push_back(self.bytes.len() - before);
+    }
+
+    pub(super) fn copy_oldest(&self, parcel: &mut Parcel) {
+        parcel.first = self.first;
+        parcel.ends.clear();
+        let mut size = 0;
+        for length in &self.lengths {
+            size += length;
+            parcel.ends.push(size);
+            if size >= PARCEL {
+                break;
+            }
+        }
+        let (front, back) = self.bytes.as_slices();
+        let from_front = size.min(front.len());
+        parcel.bytes.clear();
+        parcel.bytes.shrink_to(KEPT_ROOM);
+        parcel.bytes.extend_from_slice(&front[..from_front]);
+        parcel.bytes.extend_from_slice(&back[..size - from_front]);
+    }
+
+    /// Removes the messages before the number `end`. Gives their count and their size.
+    pub(super) fn remove_before(&mut self, end: u64) -> (u64, u64) {
+        let count = end.min(self.numbers().end).saturating_sub(self.first);
+        let size: usize = self.lengths.drain(..count as usize).sum();
+        self.bytes.drain(..size);
+        self.first += count;
+        if self.lengths.is_empty() && self.bytes.capacity() > KEPT_ROOM {
+            *self = Self { first: self.first, ..Self::default() };
+        }
+        (count, size as u64)
+    }
+}
