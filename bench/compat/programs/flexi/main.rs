@@ -14,6 +14,7 @@ mod specs;
 mod structured;
 mod support;
 mod surface;
+mod syslog;
 mod toml;
 mod trc;
 mod writer;
@@ -59,6 +60,7 @@ fn main() -> Outcome {
         specs::register,
         structured::register,
         surface::register,
+        syslog::register,
         toml::register,
         trc::register,
         writer::register,
