@@ -55,11 +55,10 @@ mod manual {
     #[cfg(feature = "json")]
     #[doc = include_str!("../docs/formats.md")]
     struct Formats;
+    #[cfg(all(unix, feature = "syslog_writer", feature = "journald"))]
+    #[doc = include_str!("../docs/recipes.md")]
+    struct Recipes;
 }
-
-#[cfg(all(doctest, unix, feature = "syslog_writer", feature = "journald"))]
-#[doc = include_str!("../docs/recipes.md")]
-struct Recipes;
 
 /// Filtering records with code of your own.
 pub mod filter {
