@@ -3,9 +3,11 @@
 use std::fmt;
 
 use crate::case;
-use crate::contenders::{env_logger, flexi_logger, floor, json, logspool, minimal_logger};
+use crate::contenders::{
+    self, Side, env_logger, flexi_logger, floor, json, logspool, minimal_logger,
+};
 use crate::results::{Metric, Results};
-use crate::sections::{FILTER, JSON, MEMORY, THROUGHPUT};
+use crate::sections::{FILTER, JSON, LATENCY, MEMORY, Section, THROUGHPUT};
 use crate::table::{self, Table};
 
 pub struct Goal {
@@ -45,6 +47,12 @@ pub fn of_sections(results: &Results) -> Vec<Goal> {
             &minimal_logger::DEFAULTS,
             &logspool::DEFAULTS,
             [2.5; 3].map(Bound::AtLeast),
+        ),
+        (
+            "`BufferAndFlush`: cost over the floor's",
+            &logspool::BUFFERED,
+            &floor::FLOOR,
+            [1.05, 1.2, 1.4].map(Bound::AtMost),
         ),
         (
             "64 KiB: cost over the floor's",
@@ -105,6 +113,33 @@ pub fn of_sections(results: &Results) -> Vec<Goal> {
             let ratio =
                 time_ratio(THROUGHPUT.case(slower, threads), THROUGHPUT.case(faster, threads));
             goal(figure, threads, bound, ratio);
+        }
+    }
+    // The smallest median among the contenders of one side.
+    let best = |side, section: &Section, threads, metric| {
+        let entrants = contenders::ALL.iter().filter(|contender| contender.side() == side);
+        entrants
+            .filter_map(|contender| results.median(section.case(contender, threads), metric))
+            .reduce(f64::min)
+    };
+    for (&threads, lead) in THROUGHPUT.threads.iter().zip([2.5, 3.0, 3.0]) {
+        let [ours, theirs] = [Side::Ours, Side::Peer]
+            .map(|side| best(side, &THROUGHPUT, threads, Metric::NanosPerRecord));
+        let ratio = theirs.zip(ours).map(|(theirs, ours)| theirs / ours);
+        goal("Best mode: throughput over the fastest peer's", threads, Bound::AtLeast(lead), ratio);
+    }
+    for metric in [Metric::P50, Metric::P99, Metric::P999] {
+        for &threads in LATENCY.threads {
+            let ours = results.median(LATENCY.case(&logspool::ASYNC, threads), metric);
+            let ratio = ours
+                .zip(best(Side::Peer, &LATENCY, threads, metric))
+                .map(|(ours, theirs)| ours / theirs);
+            goal(
+                &format!("`Async`: {} over the best peer's", metric.label()),
+                threads,
+                Bound::Under(1.0),
+                ratio,
+            );
         }
     }
     for peer in [&json::FLEXI_LOGGER, &json::TRACING_SUBSCRIBER, &json::TRACING_APPENDER] {

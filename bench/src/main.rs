@@ -1,7 +1,9 @@
 //! Measures logspool beside its peers and the floor. `README.md` gives the method.
 
 mod case;
+mod chart;
 mod contenders;
+mod footprint;
 mod goals;
 mod line;
 #[cfg(unix)]
@@ -76,6 +78,9 @@ fn compare(options: &Options) -> Result<()> {
     println!("{}. Rounds: {}.", machine::describe(), options.rounds);
     for section in &options.sections {
         print!("\n{}", section.table(&options.contenders, &results));
+    }
+    if let Some(file) = &options.chart {
+        std::fs::write(file, chart::draw(&options.contenders, &results)?)?;
     }
     let mut goals = goals::of_sections(&results);
     for study in &options.studies {

@@ -12,7 +12,7 @@ use crate::studies::{self, Study, Trial};
 use crate::{Result, workload};
 
 pub const USAGE: &str = "\
-usage: logspool-bench [SECTION...] [--rounds N] [--only CONTENDER,...] [--records N]
+usage: logspool-bench [SECTION...] [--rounds N] [--only CONTENDER,...] [--records N] [--chart FILE]
        logspool-bench once CONTENDER WORKLOAD THREADS RECORDS [FILE]";
 
 const ONCE: &str = "once";
@@ -38,6 +38,8 @@ pub struct Options {
     pub rounds: usize,
     /// Records in each run; without it, each workload decides.
     pub records: Option<usize>,
+    /// Where to draw the throughput section.
+    pub chart: Option<PathBuf>,
 }
 
 /// Something that the command line picks by name.
@@ -80,6 +82,7 @@ impl Options {
             contenders: contenders::ALL.to_vec(),
             rounds: DEFAULT_ROUNDS,
             records: None,
+            chart: None,
         };
         let mut args = args.iter().copied();
         while let Some(arg) = args.next() {
@@ -87,6 +90,7 @@ impl Options {
             match arg {
                 "--rounds" => options.rounds = count(arg, value()?)?,
                 "--records" => options.records = Some(count(arg, value()?)?),
+                "--chart" => options.chart = Some(value()?.into()),
                 "--only" => {
                     options.contenders = value()?
                         .split(',')

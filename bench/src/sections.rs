@@ -22,7 +22,7 @@ pub static THROUGHPUT: Section = Section {
     decimals: 0,
 };
 
-static LATENCY: Section = Section {
+pub static LATENCY: Section = Section {
     name: "latency",
     title: "Call latency",
     caption: "Time in ns inside one log call, in paced bursts. It includes one reading of the clock.",

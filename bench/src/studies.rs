@@ -8,13 +8,14 @@ use crate::goals::Goal;
 use crate::options::{self, Named, Options};
 use crate::run::FILE_NAME;
 use crate::table::Table;
-use crate::{Result, runner, scale, swap};
+use crate::{Result, footprint, runner, scale, swap};
 
 pub static ALL: &[&Study] = &[
     &swap::STUDY,
     #[cfg(unix)]
     &crate::loss::STUDY,
     &scale::STUDY,
+    &footprint::STUDY,
 ];
 
 pub struct Study {

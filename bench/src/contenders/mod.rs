@@ -82,7 +82,22 @@ pub struct Setup<'a> {
 /// Returns once every record is in the file.
 pub type Finish = Box<dyn FnOnce() -> Result<()>>;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Ours,
+    Floor,
+    Peer,
+}
+
 impl Contender {
+    pub fn side(&self) -> Side {
+        match self.name {
+            name if name.starts_with(logspool::DEFAULTS.name) => Side::Ours,
+            name if name == floor::FLOOR.name => Side::Floor,
+            _ => Side::Peer,
+        }
+    }
+
     /// Installs the logger with every record of level info and above on.
     pub fn start_at_info(&self, file: &Path) -> Result<Finish> {
         (self.start)(&Setup { file, spec: &spec::INFO })
