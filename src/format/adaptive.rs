@@ -4,7 +4,6 @@ use super::FormatFunction;
 #[cfg(feature = "colors")]
 use super::built_in::*;
 use crate::os::Stream;
-use std::io::{self, IsTerminal};
 
 /// A pair of formats: the coloured one for a terminal, and the plain one for anything else.
 ///
@@ -53,10 +52,6 @@ impl AdaptiveFormat {
 
 fn wants_color(stream: Stream) -> bool {
     let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
-    let is_terminal = match stream {
-        Stream::Stdout => io::stdout().is_terminal(),
-        Stream::Stderr => io::stderr().is_terminal(),
-    };
     variable("NO_COLOR").is_none()
-        && (is_terminal || variable("CLICOLOR_FORCE").is_some_and(|value| value != "0"))
+        && (stream.shows_color() || variable("CLICOLOR_FORCE").is_some_and(|value| value != "0"))
 }

@@ -1,5 +1,6 @@
 //! The crate's mutex: it ignores poisoning, and `fork` never copies it locked.
 
+use super::exit;
 use super::fork::{Shield, is_shielded};
 use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
@@ -22,6 +23,10 @@ impl<T> Lock<T> {
     }
 
     pub(crate) fn lock(&self) -> Locked<'_, T> {
+        #[cfg(windows)]
+        if exit::is_alone() {
+            return self.try_lock().unwrap_or_else(|| exit::give_up());
+        }
         let _shield = Shield::new();
         let guard = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         Locked { guard, _shield }
@@ -48,9 +53,16 @@ impl<T> Lock<T> {
         }
     }
 
-    /// Locks, unless a signal handler is running on a thread that may itself be the holder.
+    /// Locks, unless a signal handler is running on a thread that may itself be the holder, or
+    /// the holder was killed by the process's exit.
     pub(crate) fn lock_unless_interrupted(&self) -> Option<Locked<'_, T>> {
-        if is_shielded() { self.lock_within(Duration::from_millis(100)) } else { Some(self.lock()) }
+        if exit::is_alone() {
+            self.try_lock()
+        } else if is_shielded() {
+            self.lock_within(Duration::from_millis(100))
+        } else {
+            Some(self.lock())
+        }
     }
 }
 

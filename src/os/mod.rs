@@ -5,12 +5,16 @@ pub(crate) mod exit;
 pub(crate) mod file;
 pub(crate) mod fork;
 mod lock;
+#[cfg(windows)]
+mod named_mutex;
 #[cfg(any(feature = "syslog_writer", all(unix, feature = "journald")))]
 pub(crate) mod net;
 pub(crate) mod signal;
 mod stream;
 pub(crate) mod thread;
 pub(crate) mod ticks;
+#[cfg(windows)]
+mod win32;
 pub(crate) mod zone;
 
 pub(crate) use lock::{Lock, Locked};

@@ -8,6 +8,9 @@ pub(crate) fn spawn(
     name: &str,
     work: impl FnOnce() + Send + 'static,
 ) -> io::Result<JoinHandle<()>> {
+    if super::exit::is_alone() {
+        return Err(io::Error::other("the process is ending"));
+    }
     // A thread inherits its creator's mask, which leaves no moment in which it could take one.
     #[cfg(unix)]
     let _blocked = BlockedSignals::new();

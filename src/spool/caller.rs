@@ -6,7 +6,7 @@ use super::mode::{Buffering, Drainer};
 use super::record::{self, Entry};
 use super::worker::Pace;
 use crate::notice::{self, Notice, NoticeKind};
-use crate::os::{fork, ticks};
+use crate::os::{exit, fork, ticks};
 use crate::sink::Vigilance;
 use std::cell::RefCell;
 use std::sync::Weak;
@@ -85,7 +85,7 @@ impl Seat {
 
 impl Drop for Seat {
     fn drop(&mut self) {
-        let is_current = self.is_current() && !fork::is_shielded();
+        let is_current = self.is_current() && !fork::is_shielded() && !exit::is_alone();
         if let (true, Some(spool), Some(writer)) =
             (is_current, self.spool.upgrade(), self.writer.take())
         {

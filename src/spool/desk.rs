@@ -8,7 +8,7 @@ use super::worker::Pace;
 use super::{Spool, registry};
 use crate::clock;
 use crate::notice::{self, Notice, NoticeKind};
-use crate::os::{Locked, Stream, fork, signal};
+use crate::os::{Locked, Stream, exit, fork, signal};
 use crate::sink::Vigilance;
 use std::io::Write;
 use std::sync::atomic::Ordering;
@@ -48,7 +48,10 @@ impl Desk {
 /// wait is bounded because one of them may be the caller, inside a callback.
 pub(super) fn await_speakers(speakers: &Weak<()>) {
     let start = Instant::now();
-    while speakers.strong_count() > 1 && start.elapsed() < Duration::from_secs(2) {
+    while speakers.strong_count() > 1
+        && !exit::is_alone()
+        && start.elapsed() < Duration::from_secs(2)
+    {
         std::thread::sleep(Duration::from_millis(1));
     }
 }
@@ -103,7 +106,8 @@ impl Spool {
         }
     }
 
-    /// `None` if this is a signal handler whose own thread is at the desk.
+    /// `None` if this is a signal handler whose own thread is at the desk, or the process's exit
+    /// has killed a thread there.
     pub(super) fn with_desk<R>(
         &self,
         vigilance: Vigilance,

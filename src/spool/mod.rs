@@ -34,8 +34,8 @@ pub(crate) use registry::shut_down_all;
 pub(crate) use stats::Count;
 pub use stats::Stats;
 
-use crate::os::signal::{self, Requests};
-use crate::os::{Lock, Locked, Stream, fork};
+use crate::os::signal::{self, Requests, Trigger};
+use crate::os::{Lock, Locked, Stream, exit, fork};
 use crate::sink::{Events, Sink, Vigilance};
 use crash::Keeper;
 use desk::Desk;
@@ -130,10 +130,10 @@ impl Spool {
         }
     }
 
-    /// From now on, `signal` reopens the sink.
-    pub(crate) fn reopen_on(&self, signal: i32) -> io::Result<()> {
+    /// From now on, `trigger` reopens the sink.
+    pub(crate) fn reopen_on(&self, trigger: Trigger) -> io::Result<()> {
         signal::listen(registry::serve_requests)?;
-        let requests = signal::subscribe(signal)?;
+        let requests = signal::subscribe(trigger)?;
         self.desk.lock().served = requests.latest();
         self.requests.get_or_init(|| requests);
         Ok(())
@@ -185,6 +185,7 @@ impl Spool {
         match speakers {
             Some(speakers) => desk::await_speakers(&speakers),
             None if self.buffering.is_none() => {}
+            None if exit::is_alone() => drop(Stream::Stderr.write_all(exit::CUT_SHORT)),
             None => drop(Stream::Stderr.write_all(
                 b"logspool: a signal handler interrupted a write; buffered records may be lost\n",
             )),

@@ -12,7 +12,8 @@ use crate::Error;
 use crate::dispatch::{Fields, LogLineFilter, LogWriter};
 use crate::format::{AdaptiveFormat, FormatChoice, FormatFunction, default_format};
 use crate::notice::{Broken, ErrorChannel, Notice};
-use crate::os::{Stream, signal};
+use crate::os::Stream;
+use crate::os::signal::Trigger;
 use crate::sink::file::FileSpec;
 use crate::spec::LogSpecification;
 use log::LevelFilter;
@@ -59,7 +60,7 @@ pub struct Logger {
     palette: Option<String>,
     error_channel: Option<ErrorChannel>,
     broken_channel: Option<Broken>,
-    reopen_signal: Option<i32>,
+    reopen_signal: Option<Trigger>,
     log_panics: bool,
     origin: Origin,
     /// Said once the logger runs.
@@ -246,15 +247,16 @@ impl Logger {
         Self { file_mode: mode, stream_mode: mode, ..self }
     }
 
-    /// Reopens the log files on SIGHUP.
+    /// Reopens the log files on SIGHUP, or on Windows when a process sets the named event
+    /// `Global\RustLogger_LogRotate`. The loggers reset the event themselves.
     pub fn reopen_on_request(self) -> Self {
-        Self { reopen_signal: Some(signal::HANG_UP), ..self }
+        Self { reopen_signal: Some(Trigger::USUAL), ..self }
     }
 
     /// Reopens the log files on this signal. A handler that was installed earlier still runs.
     #[cfg(unix)]
     pub fn reopen_on_signal(self, signal: i32) -> Self {
-        Self { reopen_signal: Some(signal), ..self }
+        Self { reopen_signal: Some(Trigger(signal)), ..self }
     }
 }
 

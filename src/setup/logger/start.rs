@@ -169,7 +169,7 @@ impl Checked {
             named: logger.named.into_iter().map(name).collect(),
             errors: Arc::default(),
         };
-        if let Some(signal) = logger.reopen_signal {
+        if let Some(trigger) = logger.reopen_signal {
             let added = routes
                 .writers()
                 .filter_map(|writer| writer.as_any().downcast_ref::<FileLogWriter>());
@@ -177,13 +177,15 @@ impl Checked {
                 .file
                 .iter()
                 .chain(added)
-                .try_for_each(|file| file.output.spool.reopen_on(signal))
+                .try_for_each(|file| file.output.spool.reopen_on(trigger))
             {
-                let text = format!(
-                    "cannot listen for signal {signal}: {error}; the log is not reopened on it"
-                );
+                let text =
+                    format!("cannot listen for {trigger}: {error}; the log is not reopened on it");
                 logger.notices.push(Notice::new(NoticeKind::Setting, text));
             }
+            logger
+                .notices
+                .extend(trigger.caveat().map(|text| Notice::new(NoticeKind::Setting, text)));
         }
 
         let dispatch = Arc::new(Dispatch::new(logger.spec, routes));

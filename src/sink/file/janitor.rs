@@ -24,6 +24,9 @@ struct State {
     due: Option<Round>,
     /// The fork generation in which some thread is at work.
     busy_in: Option<u64>,
+    /// The one in which a thread has been started, and has not begun. Nobody waits for that thread:
+    /// on Windows it cannot begin while another runs its thread-locals' destructors.
+    summoned_in: Option<u64>,
 }
 
 impl Janitor {
@@ -33,21 +36,33 @@ impl Janitor {
 
     /// Sees to it that what is scheduled gets done. Returns false if that is up to another thread.
     pub(super) fn start(self: &Arc<Self>, cleaner: Cleaner) -> bool {
+        if cleaner == Cleaner::Background && self.hand_over() {
+            return false;
+        }
         if self.0.lock().busy_in.replace(fork::generation()) == Some(fork::generation()) {
             return false;
         }
-        let janitor = Arc::clone(self);
-        let handed_over = cleaner == Cleaner::Background
-            && os::thread::spawn("logspool-cleanup", move || janitor.work()).is_ok();
-        if !handed_over {
-            self.work();
-        }
-        !handed_over
+        self.work();
+        true
     }
 
-    /// Returns when all that is scheduled has been done.
+    /// Returns whether a thread in the background will see what is scheduled.
+    fn hand_over(self: &Arc<Self>) -> bool {
+        let (mut state, now) = (self.0.lock(), Some(fork::generation()));
+        if state.busy_in != now && state.summoned_in != now {
+            let janitor = Arc::clone(self);
+            let begin = move || {
+                janitor.0.lock().summoned_in = None;
+                janitor.start(Cleaner::Caller);
+            };
+            state.summoned_in = os::thread::spawn("logspool-cleanup", begin).ok().and(now);
+        }
+        state.busy_in == now || state.summoned_in == now
+    }
+
+    /// Returns when all that is scheduled has been done, or its thread has been killed.
     pub(super) fn finish(self: &Arc<Self>) {
-        while !self.start(Cleaner::Caller) {
+        while !self.start(Cleaner::Caller) && !os::exit::is_alone() {
             std::thread::sleep(Duration::from_millis(1));
         }
     }

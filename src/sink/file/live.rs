@@ -110,7 +110,10 @@ impl LiveFile {
                 Fate::InPlace
             }
             // A process that gave up its privileges can still write to a file that it cannot see.
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Fate::InPlace,
+            // Windows gives this answer for a deleted file that is still open.
+            Err(error) if cfg!(unix) && error.kind() == io::ErrorKind::PermissionDenied => {
+                Fate::InPlace
+            }
             _ if Status::of(&self.file).is_ok_and(|status| status.deleted) => Fate::Deleted,
             _ => Fate::Renamed,
         }

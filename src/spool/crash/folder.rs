@@ -112,7 +112,7 @@ impl Folder {
         for entry in fs::read_dir(&path)? {
             let entry = entry?.path();
             if entry != marker && !entry.ends_with(LOCK) {
-                fs::remove_file(entry).or_else(|error| {
+                file::unlink(&entry).or_else(|error| {
                     if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) }
                 })?;
             }

@@ -1,6 +1,20 @@
 //! Running a function when the process ends in an orderly way.
 
+#[cfg(windows)]
+mod import;
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
+
+#[cfg(windows)]
+pub(super) use system::give_up;
+pub(crate) use system::is_alone;
+
 use std::sync::OnceLock;
+
+/// What is said when a thread was killed inside one of the logger's locks.
+pub(crate) const CUT_SHORT: &[u8] =
+    b"logspool: the process's exit interrupted a write; buffered records may be lost\n";
 
 static HOOK: OnceLock<fn()> = OnceLock::new();
 
@@ -14,7 +28,6 @@ extern "C" fn run_hook() {
 /// Runs `hook` after `main` returns or `process::exit` is called. Only the first call counts.
 pub(crate) fn at_exit(hook: fn()) {
     if HOOK.set(hook).is_ok() {
-        // SAFETY: `run_hook` is a plain function that does not unwind.
-        unsafe { libc::atexit(run_hook) };
+        system::install();
     }
 }

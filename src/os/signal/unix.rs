@@ -1,34 +1,34 @@
-//! Requests from outside to reopen the log: a signal on Unix.
-//!
-//! The handler only notes an ordering stamp and wakes the listener thread. The stamp tells a drain
-//! which records belong in the old file, so the outcome does not depend on when that thread runs.
+//! Requests to reopen on Unix: a signal, whose handler notes it and wakes the listener thread.
 
-use super::{Lock, fork, thread, ticks};
+use super::Requests;
+use crate::os::{Lock, fork, thread, ticks};
+use std::fmt;
 use std::io::{self, Read};
 use std::os::fd::{AsRawFd, IntoRawFd};
 use std::os::unix::net::UnixStream;
-use std::sync::atomic::{AtomicI32, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicI32, Ordering};
 
-/// The usual request to reopen.
-pub(crate) const HANG_UP: i32 = libc::SIGHUP;
+/// The signal that asks for a reopening.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Trigger(pub(crate) i32);
 
-/// The requests that one signal makes.
-#[derive(Debug)]
-pub(crate) struct Requests {
-    signal: i32,
-    latest: AtomicU64,
+impl Trigger {
+    pub(crate) const USUAL: Self = Self(libc::SIGHUP);
+
+    /// What the user should know about a subscription that succeeded.
+    pub(crate) fn caveat(self) -> Option<String> {
+        None
+    }
 }
 
-impl Requests {
-    /// The stamp of the latest request; zero before the first.
-    pub(crate) fn latest(&self) -> u64 {
-        // Acquire: a drain cuts at this stamp, so it must see what was published before it.
-        self.latest.load(Ordering::Acquire)
+impl fmt::Display for Trigger {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "signal {}", self.0)
     }
 }
 
 struct Listener {
-    subscriptions: Vec<&'static Requests>,
+    subscriptions: Vec<(i32, &'static Requests)>,
     /// The fork generation in which the thread was started.
     running_in: Option<u64>,
 }
@@ -40,26 +40,25 @@ static BELL: AtomicI32 = AtomicI32::new(-1);
 static BELL_OWNER: AtomicI32 = AtomicI32::new(0);
 
 /// Takes `signal` for the rest of the process's life. An earlier handler still runs.
-pub(crate) fn subscribe(signal: i32) -> io::Result<&'static Requests> {
+pub(crate) fn subscribe(Trigger(signal): Trigger) -> io::Result<&'static Requests> {
     if signal_hook_registry::FORBIDDEN.contains(&signal) {
         return Err(io::Error::new(io::ErrorKind::InvalidInput, "that signal cannot be handled"));
     }
     let mut listener = LISTENER.lock();
-    if let Some(known) = listener.subscriptions.iter().find(|known| known.signal == signal) {
+    if let Some((_, known)) = listener.subscriptions.iter().find(|known| known.0 == signal) {
         return Ok(known);
     }
     ticks::are_cycles();
-    let requests: &Requests = Box::leak(Box::new(Requests { signal, latest: AtomicU64::new(0) }));
+    let requests: &Requests = Box::leak(Box::new(Requests::new()));
     // SAFETY: `handle` uses only atomics, the stamp source (decided above), `getpid` and `write`,
     // all of which are safe in a signal handler.
     unsafe { signal_hook_registry::register(signal, || handle(requests)) }?;
-    listener.subscriptions.push(requests);
+    listener.subscriptions.push((signal, requests));
     Ok(requests)
 }
 
 fn handle(requests: &Requests) {
-    // Release: pairs with `Requests::latest`.
-    requests.latest.store(ticks::stamp(), Ordering::Release);
+    requests.note();
     // Acquire: the owner is stored after the bell, so the Relaxed load sees that owner's bell.
     // A forked child leaves its parent's bell alone: it may have closed it and reused the number.
     if BELL_OWNER.load(Ordering::Acquire) == process_id() {

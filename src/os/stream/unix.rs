@@ -1,38 +1,13 @@
-//! Standard output and standard error, without the standard library's locks.
-//!
-//! A thread inside `eprintln!` holds that lock while its arguments are formatted, and those may
-//! log. If a drain needed the same lock, the two would wait for each other.
+//! The standard streams on Unix.
 
-use std::fmt;
-use std::io::{self, Write};
+use super::Stream;
+use std::io;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stream {
-    Stdout,
-    Stderr,
+pub(super) fn enable_escapes(_terminal: Stream) -> bool {
+    true
 }
 
-impl fmt::Display for Stream {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Stdout => "stdout",
-            Self::Stderr => "stderr",
-        })
-    }
-}
-
-impl Write for Stream {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        write(*self, bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-#[cfg(unix)]
-fn write(stream: Stream, bytes: &[u8]) -> io::Result<usize> {
+pub(super) fn write(stream: Stream, bytes: &[u8]) -> io::Result<usize> {
     let fd = match stream {
         Stream::Stdout => libc::STDOUT_FILENO,
         Stream::Stderr => libc::STDERR_FILENO,

@@ -1,29 +1,12 @@
-//! Files: their identity, their permissions, and the advisory locks by which processes share them.
+//! Files on Unix, which processes share by advisory locks.
 
+use super::{FileId, Hold, PATIENCE, Status};
+use crate::os::fork;
 use std::fs::File;
 use std::io;
-#[cfg(unix)]
 use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
-/// Stays the same when a file is renamed, and differs for a new file under an old name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct FileId {
-    pub(crate) device: u64,
-    pub(crate) index: u64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Status {
-    pub(crate) id: FileId,
-    pub(crate) len: u64,
-    /// The Unix mode.
-    pub(crate) permissions: u32,
-    /// No name leads to the file any more.
-    pub(crate) deleted: bool,
-}
-
-#[cfg(unix)]
 impl Status {
     pub(crate) fn of(file: &File) -> io::Result<Self> {
         file.metadata().map(Self::from_metadata)
@@ -45,7 +28,6 @@ impl Status {
 }
 
 /// Opens or creates a file. With `permissions`, it gets exactly that Unix mode.
-#[cfg(unix)]
 pub(crate) fn open_to_append(path: &Path, permissions: Option<u32>) -> io::Result<File> {
     use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
     let file =
@@ -57,7 +39,6 @@ pub(crate) fn open_to_append(path: &Path, permissions: Option<u32>) -> io::Resul
     Ok(file)
 }
 
-#[cfg(unix)]
 fn try_lock(file: &File, operation: i32) -> io::Result<()> {
     // SAFETY: the descriptor is open for as long as `file` lives.
     let failed = unsafe { libc::flock(file.as_raw_fd(), operation | libc::LOCK_NB) } != 0;
@@ -65,22 +46,19 @@ fn try_lock(file: &File, operation: i32) -> io::Result<()> {
 }
 
 /// Whether someone else holds a lock in the way. A file system without locks has nobody who does.
-#[cfg(unix)]
 fn is_contended(file: &File, operation: i32) -> bool {
     try_lock(file, operation).is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock)
 }
 
-/// Takes a lock, or goes on without it after a second: a stranger's lock must not stop logging.
-#[cfg(unix)]
+/// Takes a lock, or goes on without it when patience runs out.
 fn lock_patiently(file: &File, operation: i32) {
     let start = std::time::Instant::now();
-    while is_contended(file, operation) && start.elapsed().as_secs() < 1 {
+    while is_contended(file, operation) && start.elapsed() < PATIENCE {
         std::thread::sleep(std::time::Duration::from_micros(200));
     }
 }
 
 /// Makes [`claim_if_unused`] fail for this file, in any process, until it is closed.
-#[cfg(unix)]
 pub(crate) fn mark_in_use(file: &File) {
     lock_patiently(file, libc::LOCK_SH);
 }
@@ -90,7 +68,6 @@ pub(crate) fn mark_in_use(file: &File) {
 pub(crate) struct Claim(Option<File>);
 
 /// Unlocks explicitly: a child forked meanwhile shares the descriptor, and would keep the lock.
-#[cfg(unix)]
 impl Drop for Claim {
     fn drop(&mut self) {
         self.0.iter().for_each(|file| drop(try_lock(file, libc::LOCK_UN)));
@@ -98,7 +75,6 @@ impl Drop for Claim {
 }
 
 /// Claims a file that nobody has marked or claimed.
-#[cfg(unix)]
 pub(crate) fn claim_if_unused(path: &Path) -> io::Result<Option<Claim>> {
     match File::open(path) {
         Ok(file) => Ok((!is_contended(&file, libc::LOCK_EX)).then(|| Claim(Some(file)))),
@@ -108,64 +84,52 @@ pub(crate) fn claim_if_unused(path: &Path) -> io::Result<Option<Claim>> {
 }
 
 /// Waits for this process's turn to rename files in `folder`.
-#[cfg(unix)]
 pub(crate) fn take_turn(folder: &Path) -> Claim {
     Claim(File::open(folder).ok().inspect(|folder| lock_patiently(folder, libc::LOCK_EX)))
 }
 
-/// A lock file that nobody else gets until this is dropped or the process ends.
-#[derive(Debug)]
-pub(crate) struct Hold(File);
-
-impl Hold {
-    pub(crate) fn status(&self) -> io::Result<Status> {
-        Status::of(&self.0)
-    }
-}
-
 /// Opens or creates a lock file; `None` if someone has it. A forked child does not keep the lock
 /// alive, and must forget its copy of the `Hold`.
-#[cfg(unix)]
 pub(crate) fn hold(path: &Path) -> io::Result<Option<Hold>> {
-    let _shield = super::fork::Shield::new();
+    let _shield = fork::Shield::new();
     let file = File::options().write(true).create(true).truncate(false).open(path)?;
     match try_lock(&file, libc::LOCK_EX) {
         Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(None),
         outcome => outcome.map(|()| {
-            super::fork::CLOSE_IN_CHILD.lock().push(file.as_raw_fd());
+            fork::CLOSE_IN_CHILD.lock().push(file.as_raw_fd());
             Some(Hold(file))
         }),
     }
 }
 
-#[cfg(unix)]
 impl Drop for Hold {
     fn drop(&mut self) {
         let _ = try_lock(&self.0, libc::LOCK_UN);
-        super::fork::CLOSE_IN_CHILD.lock().retain(|&fd| fd != self.0.as_raw_fd());
+        fork::CLOSE_IN_CHILD.lock().retain(|&fd| fd != self.0.as_raw_fd());
     }
 }
 
-#[cfg(unix)]
 pub(crate) fn create_private_folder(path: &Path) -> io::Result<()> {
     std::os::unix::fs::DirBuilderExt::mode(&mut std::fs::DirBuilder::new(), 0o700).create(path)
 }
 
 /// Whether the user whom this process runs as owns `path`.
-#[cfg(unix)]
 pub(crate) fn is_ours(path: &Path) -> io::Result<bool> {
     // SAFETY: the call has no precondition.
     let user = unsafe { libc::geteuid() };
     Ok(std::os::unix::fs::MetadataExt::uid(&path.symlink_metadata()?) == user)
 }
 
-#[cfg(unix)]
 pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
 }
 
 /// Puts a folder's names on the disk.
-#[cfg(unix)]
 pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
     File::open(folder)?.sync_all()
+}
+
+/// Takes a file out of its folder, though it may be open or mapped.
+pub(crate) fn unlink(path: &Path) -> io::Result<()> {
+    std::fs::remove_file(path)
 }

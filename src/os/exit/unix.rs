@@ -1,0 +1,12 @@
+//! The end of a process on Unix, where every orderly way out runs the C library's handlers.
+
+pub(super) fn install() {
+    // SAFETY: `run_hook` is a plain function that does not unwind.
+    unsafe { libc::atexit(super::run_hook) };
+}
+
+/// Whether the exit has killed all other threads. Here they outlive every handler.
+#[inline]
+pub(crate) fn is_alone() -> bool {
+    false
+}

@@ -1,0 +1,139 @@
+//! The end of a process on Windows, which comes in three ways.
+//!
+//! - A return from `main` runs the C library's handlers, while all threads live.
+//! - `process::exit` calls `ExitProcess`, which runs no such handler and first kills all other
+//!   threads, perhaps in the middle of a drain. This module's import of that function is therefore
+//!   pointed at [`exit_process`], which runs the hook while they live.
+//! - Another module calls `ExitProcess`, as the system does on Ctrl+C. Then the loader's callback
+//!   runs the hook, on the only thread that is left. Nothing may wait from then on: a lock that is
+//!   held will stay so, and what it guards may be half changed.
+
+use super::{CUT_SHORT, import, run_hook};
+use crate::os::Stream;
+use crate::os::win32::is_wine;
+use std::ffi::{c_int, c_void};
+use std::io::Write;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
+use std::{mem, ptr};
+use windows_sys::Win32::System::LibraryLoader::{
+    GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS, GET_MODULE_HANDLE_EX_FLAG_PIN, GetModuleHandleExW,
+    GetModuleHandleW, GetProcAddress,
+};
+use windows_sys::Win32::System::Threading::{
+    FlsAlloc, FlsSetValue, GetCurrentProcess, TerminateProcess,
+};
+use windows_sys::{s, w};
+
+type Export = unsafe extern "system" fn() -> isize;
+type Exit = unsafe extern "system" fn(u32) -> !;
+type LoaderCallback = extern "system" fn(*mut c_void, u32, *mut c_void);
+
+const DLL_PROCESS_DETACH: u32 = 0;
+const DLL_THREAD_ATTACH: u32 = 2;
+
+/// Relaxed, both: they are set by a thread that is the only one, or read by the thread that set
+/// them, or else cause no more than a second run of the hook.
+static ALONE: AtomicBool = AtomicBool::new(false);
+static HOOK_HAS_RUN: AtomicBool = AtomicBool::new(false);
+
+/// What the import of `ExitProcess` pointed at.
+static EARLIER_EXIT: AtomicPtr<c_void> = AtomicPtr::new(ptr::null_mut());
+
+/// Wine does not tell a program's loader callback of the end. It does run the destructors of the
+/// last thread's fiber-locals, so there the thread that starts the logger and all later ones are given one.
+static FIBER_LOCAL: OnceLock<u32> = OnceLock::new();
+
+// SAFETY: the loader takes each pointer in the sections `.CRT$XL*` for a function of this type. The
+// name sorts before `.CRT$XLB`, whose callback runs the destructors of thread-locals.
+#[unsafe(link_section = ".CRT$XLAB")]
+#[used]
+static ON_LOADER_EVENT: LoaderCallback = on_loader_event;
+
+unsafe extern "C" {
+    safe fn atexit(handler: extern "C" fn()) -> c_int;
+}
+
+pub(super) fn install() {
+    if is_wine() {
+        // SAFETY: the destructor is a plain function that does not unwind.
+        FIBER_LOCAL.get_or_init(|| unsafe { FlsAlloc(Some(on_fiber_end)) });
+        watch_this_thread();
+    }
+    atexit(run_hook_in_time);
+    // SAFETY: a static is readable. The read keeps the linker from discarding it.
+    unsafe { ptr::read_volatile(&raw const ON_LOADER_EVENT) };
+
+    // Pinned, a DLL is detached only when the process ends.
+    let flags = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN;
+    let mut module = ptr::null_mut();
+    // SAFETY: with these flags the name is any address in the module, and `module` is writable.
+    if unsafe { GetModuleHandleExW(flags, (&raw const ALONE).cast(), &mut module) } != 0 {
+        let replacement = exit_process as Exit as *mut c_void;
+        // SAFETY: the module is loaded for good, and `exit_process` has the import's type.
+        unsafe { import::redirect(module, c"ExitProcess", replacement, &EARLIER_EXIT) };
+    }
+}
+
+extern "C" fn run_hook_in_time() {
+    if !is_alone() {
+        run_hook();
+        HOOK_HAS_RUN.store(true, Ordering::Relaxed);
+    }
+}
+
+unsafe extern "system" fn exit_process(code: u32) -> ! {
+    run_hook_in_time();
+    // Acquire: pairs with the store in `redirect`.
+    let earlier = EARLIER_EXIT.load(Ordering::Acquire);
+    // SAFETY: `redirect` stored `ExitProcess`, or a stand-in for it, before this could be called.
+    unsafe { mem::transmute::<*mut c_void, Exit>(earlier)(code) }
+}
+
+extern "system" fn on_loader_event(_module: *mut c_void, event: u32, _reserved: *mut c_void) {
+    match event {
+        DLL_THREAD_ATTACH => watch_this_thread(),
+        DLL_PROCESS_DETACH => run_hook_alone(),
+        _ => {}
+    }
+}
+
+fn watch_this_thread() {
+    if let Some(&index) = FIBER_LOCAL.get() {
+        // SAFETY: a bad index is refused, and the value, which must not be null, is never read.
+        unsafe { FlsSetValue(index, ptr::dangling()) };
+    }
+}
+
+extern "system" fn on_fiber_end(_value: *const c_void) {
+    // SAFETY: both names end with a zero, and the function has that type.
+    let is_ending = unsafe {
+        GetProcAddress(GetModuleHandleW(w!("ntdll")), s!("RtlDllShutdownInProgress"))
+            .is_some_and(|ask| mem::transmute::<Export, extern "system" fn() -> u8>(ask)() != 0)
+    };
+    if is_ending {
+        run_hook_alone();
+    }
+}
+
+fn run_hook_alone() {
+    ALONE.store(true, Ordering::Relaxed);
+    if !HOOK_HAS_RUN.swap(true, Ordering::Relaxed) {
+        run_hook();
+    }
+}
+
+/// Whether the exit has killed all other threads.
+#[inline]
+pub(crate) fn is_alone() -> bool {
+    ALONE.load(Ordering::Relaxed)
+}
+
+/// Ends an exit that would otherwise wait for a killed thread. Its own code cannot be learned.
+#[cold]
+pub(in crate::os) fn give_up() -> ! {
+    let _ = Stream::Stderr.write_all(CUT_SHORT);
+    // SAFETY: a process may end itself at any time.
+    unsafe { TerminateProcess(GetCurrentProcess(), 1) };
+    std::process::abort()
+}

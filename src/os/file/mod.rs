@@ -1,0 +1,45 @@
+//! Files: their identity, their permissions, and the ways in which processes share them.
+
+#[cfg(windows)]
+mod owner;
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
+
+#[cfg(windows)]
+pub(crate) use owner::{create_private_folder, is_ours};
+pub(crate) use system::*;
+
+use std::fs::File;
+use std::io;
+use std::time::Duration;
+
+/// How long another process is waited for: a stranger's lock must not stop logging.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// Stays the same when a file is renamed, and differs for a new file under an old name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FileId {
+    pub(crate) device: u64,
+    pub(crate) index: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Status {
+    pub(crate) id: FileId,
+    pub(crate) len: u64,
+    /// The Unix mode.
+    pub(crate) permissions: u32,
+    /// No name leads to the file any more.
+    pub(crate) deleted: bool,
+}
+
+/// A lock file that nobody else gets until this is dropped or the process ends.
+#[derive(Debug)]
+pub(crate) struct Hold(File);
+
+impl Hold {
+    pub(crate) fn status(&self) -> io::Result<Status> {
+        Status::of(&self.0)
+    }
+}
