@@ -184,7 +184,7 @@ fn a_spool_of_an_unknown_version_is_left_alone() {
 }
 
 /// Whatever later versions write, they must go on reading this.
-#[cfg(all(target_endian = "little", unix))]
+#[cfg(target_endian = "little")]
 #[test]
 fn a_spool_of_version_1_is_read() {
     let folder = tempfile::tempdir().unwrap();

@@ -1,13 +1,12 @@
-//! Outputs that fail: no panic, no hang, and an account of every record.
+//! Files that cannot grow: no panic, no hang, and an account of every record.
 #![cfg(unix)]
 
 mod support;
 use log::info;
-use logspool::{Cleanup, Criterion, Duplicate, ErrorChannel, FileSpec, Naming, NoticeKind};
-use std::io::{self, BufRead};
+use logspool::{Cleanup, Criterion, Duplicate, ErrorChannel, Naming, NoticeKind};
 use std::process::Stdio;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::{fs, panic};
+use std::{io, panic};
 use support::*;
 
 /// Makes writes past `bytes` in any file short, and then fail.
@@ -26,13 +25,6 @@ fn stderr_of(child: &Scenario) -> String {
     let stderr = io::read_to_string(running.child.stderr.take().unwrap()).unwrap();
     assert!(running.wait().status.success(), "{stderr}");
     stderr
-}
-
-/// The diverted records and the notices.
-fn split(stderr: &str) -> (String, Vec<&str>) {
-    let (notices, records): (Vec<_>, Vec<_>) =
-        stderr.split_inclusive('\n').partition(|line| line.starts_with("logspool: "));
-    (records.concat(), notices)
 }
 
 #[test]
@@ -54,7 +46,7 @@ fn after_a_partial_write_the_file_resumes_on_a_fresh_line_and_says_what_it_misse
     });
     for child in child.in_each_mode() {
         let stderr = stderr_of(&child);
-        let (diverted, notices) = split(&stderr);
+        let (diverted, notices) = split_stderr(&stderr);
         assert_eq!((diverted.as_str(), notices.len()), ("0 2\n0 3\n0 4\n", 2), "{stderr}");
         let log = child.read(LOG);
         assert!(
@@ -87,7 +79,7 @@ fn failing_writes_never_replace_good_archives_with_empty_ones() {
         .flat_map(|naming| child.case(naming).in_each_mode().collect::<Vec<_>>())
     {
         let stderr = stderr_of(&child);
-        let (diverted, notices) = split(&stderr);
+        let (diverted, notices) = split_stderr(&stderr);
         assert_eq!(count_numbered(&(read_all_logs(child.path("")) + &diverted)), [5_000]);
         assert!(
             notices.len() == 2
@@ -142,74 +134,12 @@ fn a_broken_error_channel_panics_only_on_request() {
     ["panic", "quiet"].into_iter().for_each(|case| drop(child.case(case).run()));
 }
 
-#[test]
-fn a_writer_that_starts_failing_stops_nobody() {
-    struct Failing(AtomicUsize);
-    impl logspool::writers::LogWriter for Failing {
-        fn write(&self, _: &mut logspool::DeferredNow, _: &log::Record<'_>) -> io::Result<()> {
-            if self.0.fetch_add(1, SeqCst) < 100 {
-                Ok(())
-            } else {
-                Err(io::Error::other("worn out"))
-            }
-        }
-        fn flush(&self) -> io::Result<()> {
-            Ok(())
-        }
-    }
-    let child = scenario(|| {
-        let logger =
-            file_logger().log_to_writer(Box::new(Failing(AtomicUsize::new(0)))).write_mode(mode());
-        let handle = logger.duplicate_to_stderr(Duplicate::All).start().unwrap();
-        log_numbered(4, 1_000);
-        assert_eq!(handle.stats().errors, 3_900);
-    });
-    for child in child.in_each_mode() {
-        let stderr = child.run().stderr;
-        let (console, notices) = split(&stderr);
-        assert_eq!(count_numbered(&console), [1_000; 4]);
-        assert_eq!(notices, ["logspool: a writer failed: worn out\n"; 5]);
-    }
-}
-
-#[test]
-fn a_reader_that_quits_does_not_stop_the_file() {
-    let child = scenario(|| {
-        let logger = file_logger().write_mode(mode());
-        let logger = if case() == "duplicate" {
-            logger.duplicate_to_stdout(Duplicate::All)
-        } else {
-            logger.log_to_stdout()
-        };
-        logger.start().unwrap();
-        log_numbered(2, 30_000);
-    });
-    for child in ["duplicate", "primary"].into_iter().flat_map(|case| {
-        child.case(case).in_each_mode().map(move |child| (case, child)).collect::<Vec<_>>()
-    }) {
-        let (case, child) = child;
-        let mut running = child.spawn_with(|command| _ = command.stdout(Stdio::piped()));
-        let lines = io::BufReader::new(running.child.stdout.take().unwrap()).lines();
-        assert_eq!(
-            lines.filter(|line| line.as_ref().unwrap().starts_with(['0', '1'])).take(3).count(),
-            3
-        );
-        let outcome = running.succeed();
-        assert!(
-            outcome.stderr.starts_with("logspool: cannot write to stdout: Broken pipe")
-                && outcome.stderr.lines().count() == 2
-        );
-        assert_eq!(
-            count_numbered(&outcome.log()).iter().sum::<usize>(),
-            if case == "duplicate" { 60_000 } else { 0 }
-        );
-    }
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 #[ignore = "needs the right to mount a tmpfs"]
 fn a_full_disk_diverts_and_the_file_resumes_unaided() {
+    use logspool::FileSpec;
+    use std::fs;
     let child = scenario(|| {
         fs::create_dir("disk").unwrap();
         // SAFETY: all pointers are to C strings, or null where that is allowed. The mount is private
@@ -258,7 +188,7 @@ fn a_full_disk_diverts_and_the_file_resumes_unaided() {
     for case in ["plain", "crash-safe", "full from the start"] {
         for child in child.case(case).in_each_mode() {
             let outcome = child.run();
-            let (log, (diverted, notices)) = (outcome.log(), split(&outcome.stderr));
+            let (log, (diverted, notices)) = (outcome.log(), split_stderr(&outcome.stderr));
             let (before, note) = log.split_once("resumed\n").unwrap();
             let missed = diverted.lines().count();
             assert!(

@@ -1,9 +1,11 @@
 //! Whatever another program does to the file or its folder, logging recovers.
-#![cfg(unix)]
+//!
+//! Windows renames no folder with an open file in it, and whether an open file can lose its name
+//! depends on its version and the file system; those cases are left to Unix.
 
 mod support;
 use log::info;
-use logspool::{Cleanup, Criterion, FileSpec, Naming};
+use logspool::FileSpec;
 use std::time::Duration;
 use std::{fs, thread};
 use support::*;
@@ -41,12 +43,16 @@ fn logging_recovers_within_a_flush_interval_and_the_file_stays_clean_text() {
         wait_until("the record is in the file", || read(FILE).ends_with("after\n"));
     });
     let cases = [
+        #[cfg(unix)]
         ("delete", ""),
         ("rename", ""),
         ("truncate", ""),
+        #[cfg(unix)]
         ("replace", "theirs\n"),
         ("leave half a line", "before\nhalf\n"),
+        #[cfg(unix)]
         ("remove the folder", ""),
+        #[cfg(unix)]
         ("rename the folder", ""),
     ];
     let start = |(how, start)| {
@@ -57,6 +63,7 @@ fn logging_recovers_within_a_flush_interval_and_the_file_stays_clean_text() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn the_record_straight_after_a_deletion_is_kept() {
     let child = scenario(|| {
@@ -84,6 +91,7 @@ fn renamed_under_load_each_record_is_in_exactly_one_file() {
             }
             wait_until("there is a log", || !read(FILE).is_empty());
             fs::rename(FILE, "old.log").unwrap();
+            #[cfg(unix)]
             if case() == "signal" {
                 // SAFETY: raising a signal has no precondition.
                 unsafe { libc::raise(libc::SIGHUP) };
@@ -98,13 +106,19 @@ fn renamed_under_load_each_record_is_in_exactly_one_file() {
         let counts = count_numbered(&(read("old.log") + &read(FILE)));
         assert!(counts.len() == 3 && counts.iter().all(|count| count % 100 == 0), "{counts:?}");
     });
-    ["signal", "none"]
-        .into_iter()
-        .for_each(|case| child.case(case).in_each_mode().for_each(|child| drop(child.run())));
+    [
+        #[cfg(unix)]
+        "signal",
+        "none",
+    ]
+    .into_iter()
+    .for_each(|case| child.case(case).in_each_mode().for_each(|child| drop(child.run())));
 }
 
+#[cfg(unix)]
 #[test]
 fn a_rotation_after_the_folder_was_removed_makes_it_again() {
+    use logspool::{Cleanup, Criterion, Naming};
     let child = scenario(|| {
         let handle = logger()
             .rotate(Criterion::Size(3), Naming::Numbers, Cleanup::KeepLogFiles(9))
@@ -123,6 +137,7 @@ fn a_rotation_after_the_folder_was_removed_makes_it_again() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn while_a_file_blocks_the_folder_records_go_to_stderr() {
     let child = scenario(|| {

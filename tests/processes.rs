@@ -7,6 +7,9 @@ use support::*;
 
 #[test]
 fn two_processes_that_append_to_one_file_never_tear_a_line() {
+    if !appends_are_atomic() {
+        return;
+    }
     let child = scenario(|| {
         file_logger().write_mode(mode()).append().start().unwrap();
         let id = case();
@@ -23,6 +26,9 @@ fn two_processes_that_append_to_one_file_never_tear_a_line() {
 
 #[test]
 fn two_processes_that_rotate_one_log_lose_nothing() {
+    if !appends_are_atomic() {
+        return;
+    }
     let child = scenario(|| {
         #[cfg(feature = "compress")]
         let cleanup = Cleanup::KeepCompressedFiles(usize::MAX);

@@ -223,6 +223,13 @@ pub fn exit_abruptly() -> ! {
     unsafe {
         libc::_exit(0)
     }
+    #[cfg(windows)]
+    {
+        use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
+        // SAFETY: a process may end itself at any time.
+        unsafe { TerminateProcess(GetCurrentProcess(), 0) };
+        unreachable!("the process has ended")
+    }
 }
 
 /// Logs `THREAD NUMBER` for each number below `records` on each of `threads` threads.
@@ -312,4 +319,31 @@ pub fn read_all_logs(folder: impl AsRef<Path>) -> String {
     names.retain(|name| name.starts_with("app") && !name.ends_with(".tmp"));
     names.sort_by_key(|name| (name == LOG, name.replace(".gz", "").replace(".log", "")));
     names.iter().map(|name| read_unpacked(folder.as_ref().join(name))).collect()
+}
+
+/// The diverted records and the notices.
+pub fn split_stderr(stderr: &str) -> (String, Vec<&str>) {
+    let (notices, records): (Vec<_>, Vec<_>) =
+        stderr.split_inclusive('\n').partition(|line| line.starts_with("logspool: "));
+    (records.concat(), notices)
+}
+
+/// Whether the system keeps two processes' appends apart. Wine does not, which this then says.
+pub fn appends_are_atomic() -> bool {
+    #[cfg(windows)]
+    {
+        use std::io::Write;
+        use windows_sys::Win32::System::LibraryLoader::{GetModuleHandleW, GetProcAddress};
+        use windows_sys::{s, w};
+        // SAFETY: both names end with a zero, and every process has that module.
+        if unsafe { GetProcAddress(GetModuleHandleW(w!("ntdll")), s!("wine_get_version")) }
+            .is_some()
+        {
+            // Not `eprintln!`, whose output a passing test hides.
+            let test = thread::current().name().unwrap_or_default().to_owned();
+            writeln!(std::io::stderr(), "SKIPPED {test}: Wine's appends are not atomic").unwrap();
+            return false;
+        }
+    }
+    true
 }

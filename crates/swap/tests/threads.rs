@@ -106,9 +106,18 @@ fn a_guard_in_a_thread_local_outlasts_the_threads_teardown() {
             const { RefCell::new(None) };
     }
     let (report, seen) = mpsc::channel();
+    // On Windows no thread can begin during another's teardown, so this one waits for its first load.
+    let ((ask, asked), (answer, answered)) = (mpsc::sync_channel(0), mpsc::channel());
+    thread::spawn(move || {
+        asked.iter().take(2).for_each(drop::<()>);
+        let number = CELL.load().number;
+        answer.send(number).unwrap();
+    });
+    ask.send(()).unwrap();
     let newcomer = move || {
         CELL.store(CENSUS.value(1));
-        let number = thread::spawn(|| CELL.load().number).join().unwrap();
+        ask.send(()).unwrap();
+        let number = answered.recv().unwrap();
         report.send((number, CENSUS.alive())).unwrap();
     };
     let thread = thread::spawn(|| {

@@ -1,0 +1,278 @@
+//! What only Windows has: the named event, files that are in use, consoles, and `ExitProcess`.
+#![cfg(windows)]
+
+mod support;
+use log::info;
+use logspool::{Cleanup, Criterion, Naming, WriteMode};
+use std::os::windows::fs::OpenOptionsExt;
+use std::os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle};
+use std::os::windows::process::CommandExt;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{fs, mem, process, ptr, thread};
+use support::*;
+use windows_sys::Win32::Foundation::WAIT_TIMEOUT;
+use windows_sys::Win32::Storage::FileSystem::{FILE_SHARE_READ, FILE_SHARE_WRITE};
+use windows_sys::Win32::System::LibraryLoader::{GetModuleHandleW, GetProcAddress};
+use windows_sys::Win32::System::Threading::{
+    CREATE_NO_WINDOW, CreateMutexW, EVENT_ALL_ACCESS, OpenEventW, SetEvent, WaitForSingleObject,
+};
+use windows_sys::core::PCWSTR;
+use windows_sys::{s, w};
+
+const GLOBAL: PCWSTR = w!(r"Global\RustLogger_LogRotate");
+const LOCAL: PCWSTR = w!(r"Local\RustLogger_LogRotate");
+
+/// All processes share the event's name, so its tests take turns.
+fn turn_at_the_event() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Sets the event, and waits until a logger has reset it.
+fn request(name: PCWSTR) {
+    // SAFETY: the name ends with a zero, and the handle is new and checked before it is used.
+    unsafe {
+        let event = OpenEventW(EVENT_ALL_ACCESS, 0, name);
+        assert!(!event.is_null(), "nobody listens");
+        let event = OwnedHandle::from_raw_handle(event);
+        assert_ne!(SetEvent(event.as_raw_handle()), 0);
+        wait_until("it is reset", || WaitForSingleObject(event.as_raw_handle(), 0) == WAIT_TIMEOUT);
+    }
+}
+
+/// In the child, tells the test that `step` is reached, and waits to be let on.
+fn pause_at(step: &str) {
+    fs::write(step, "").unwrap();
+    wait_until("the test lets it go on", || !fs::exists(step).unwrap());
+}
+
+fn reach(child: &Scenario, step: &str) {
+    wait_until(step, || child.path(step).exists());
+}
+
+fn go_on(child: &Scenario, step: &str) {
+    wait_until("the step is released", || fs::remove_file(child.path(step)).is_ok());
+}
+
+/// Renames each child's log, asks once for a reopening, and sees that all have done it.
+fn rotate_from_outside(children: &[Scenario], event: PCWSTR, step: &str) {
+    for child in children {
+        reach(child, step);
+        fs::rename(child.path(LOG), child.path(&format!("{step}.log"))).unwrap();
+    }
+    request(event);
+    for child in children {
+        reach(child, LOG);
+        assert_eq!(child.read(&format!("{step}.log")), format!("{step}\n"));
+    }
+    children.iter().for_each(|child| go_on(child, step));
+}
+
+#[test]
+fn each_setting_of_the_event_reopens_every_logger_once() {
+    let child = scenario(|| {
+        match case().as_str() {
+            "init" => drop(logspool::init().unwrap()),
+            _ => drop(file_logger().print_message().reopen_on_request().start().unwrap()),
+        }
+        for step in ["first", "second"] {
+            on_idle_thread(move || info!("{step}"));
+            pause_at(step);
+        }
+        info!("last");
+    });
+    let _turn = turn_at_the_event();
+    let children = ["init", "init", "builder"].map(|case| child.to_file().fresh().case(case));
+    let running = children.each_ref().map(Scenario::spawn);
+    ["first", "second"].into_iter().for_each(|step| rotate_from_outside(&children, GLOBAL, step));
+    let outcomes = running.map(Running::succeed);
+    for outcome in &outcomes {
+        assert_eq!((outcome.log().as_str(), outcome.stderr.as_str()), ("last\n", ""));
+    }
+    assert_eq!(outcomes[2].stdout.matches("Log is written to").count(), 3);
+}
+
+#[test]
+fn without_the_global_event_it_says_so_and_listens_for_the_local_one() {
+    let child = scenario(|| {
+        // SAFETY: the name ends with a zero. An object of another kind keeps the event from it.
+        assert!(!unsafe { CreateMutexW(ptr::null(), 0, GLOBAL) }.is_null());
+        logspool::init().unwrap();
+        info!("first");
+        pause_at("first");
+    })
+    .to_file();
+    let _turn = turn_at_the_event();
+    let running = child.spawn();
+    rotate_from_outside(&[child], LOCAL, "first");
+    let stderr = running.succeed().stderr;
+    assert!(stderr.ends_with("listening for Local\\RustLogger_LogRotate instead\n"), "{stderr}");
+    assert_eq!(stderr.lines().count(), 1);
+}
+
+/// Opens a file as many viewers do: nobody can rename or delete it meanwhile.
+fn view(name: &str) -> fs::File {
+    fs::File::options()
+        .read(true)
+        .share_mode(FILE_SHARE_READ | FILE_SHARE_WRITE)
+        .open(name)
+        .unwrap()
+}
+
+#[test]
+fn a_file_in_use_is_appended_to_and_rotated_once_it_is_free() {
+    let child = scenario(|| {
+        let logger = file_logger().write_mode(mode());
+        let handle =
+            logger.rotate(Criterion::Size(20), Naming::Numbers, Cleanup::Never).start().unwrap();
+        let mut count = 0;
+        let mut log = || {
+            info!("0 {count}");
+            handle.flush();
+            count += 1;
+        };
+        log();
+        let live = &names_in(".")[0];
+        let viewer = view(live);
+        (1..50).for_each(|_| log());
+        assert_eq!((count_numbered(&read(live)), handle.stats().rotations), (vec![50], 0));
+        drop(viewer);
+        wait_until("it has rotated", || {
+            log();
+            handle.stats().rotations > 0
+        });
+        assert_eq!(names_in("."), ["app_r00000.log", "app_rCURRENT.log"]);
+        assert_eq!(count_numbered(&read_all_logs(".")), [count]);
+    });
+    for child in child.in_each_mode() {
+        assert!(child.run().stderr.starts_with("logspool: cannot rotate "));
+    }
+}
+
+#[test]
+fn an_archive_in_use_is_cleaned_up_by_a_later_round() {
+    let child = scenario(|| {
+        let logger = file_logger().cleanup_in_background_thread(false);
+        logger
+            .rotate(Criterion::Size(1), Naming::Numbers, Cleanup::KeepLogFiles(1))
+            .start()
+            .unwrap();
+        (0..2).for_each(|n| info!("0 {n}"));
+        let user = match case().as_str() {
+            "viewer" => view("app_r00000.log"),
+            _ => fs::File::options().append(true).open("app_r00000.log").unwrap(),
+        };
+        info!("0 2");
+        assert_eq!(count_numbered(&read_all_logs(".")), [3]);
+        drop(user);
+        info!("0 3");
+    });
+    for child in ["viewer", "writer"].map(|user| child.fresh().case(user)) {
+        assert_eq!(child.run().stderr, "");
+        assert_eq!(names_in(child.path("")), ["app_r00002.log", "app_rCURRENT.log"]);
+    }
+}
+
+/// Calls `ExitProcess` as another module would, past this program's imports.
+fn exit_from_elsewhere(code: u32) -> ! {
+    // SAFETY: both names end with a zero, and the function has that type.
+    unsafe {
+        let exit = GetProcAddress(GetModuleHandleW(w!("kernel32")), s!("ExitProcess")).unwrap();
+        mem::transmute::<unsafe extern "system" fn() -> isize, extern "system" fn(u32) -> !>(exit)(
+            code,
+        )
+    }
+}
+
+/// Starts threads that log, rotate and clean up without end, and returns once each has logged 2,000.
+fn start_busy_threads() {
+    static WARM: AtomicUsize = AtomicUsize::new(0);
+    #[cfg(feature = "compress")]
+    let cleanup = Cleanup::KeepCompressedFiles(usize::MAX);
+    #[cfg(not(feature = "compress"))]
+    let cleanup = Cleanup::Never;
+    let logger = file_logger().write_mode(mode());
+    logger.rotate(Criterion::Size(20_000), Naming::Numbers, cleanup).start().unwrap();
+    for id in 1..4 {
+        thread::spawn(move || {
+            for n in 0..usize::MAX {
+                info!("{id} {n}");
+                WARM.fetch_add(usize::from(n == 2_000), SeqCst);
+            }
+        });
+    }
+    wait_until("all have logged", || WARM.load(SeqCst) == 3);
+}
+
+#[test]
+fn an_exit_among_busy_threads_keeps_every_record_once() {
+    let child = scenario(|| {
+        start_busy_threads();
+        info!("0 0");
+        process::exit(7);
+    });
+    for child in (0..3).flat_map(|_| child.in_each_mode()) {
+        let outcome = child.spawn().wait();
+        assert_eq!((outcome.status.code(), outcome.stderr.as_str()), (Some(7), ""));
+        // A rotation after the hook may be cut off between an archive's two forms.
+        for name in names_in(child.path("")) {
+            if child.path(&format!("{name}.gz")).exists() {
+                fs::remove_file(child.path(&name)).unwrap();
+            }
+        }
+        let counts = count_numbered(&read_all_logs(child.path("")));
+        assert!(counts[0] == 1 && counts[1..].iter().all(|&count| count > 2_000), "{counts:?}");
+    }
+}
+
+#[test]
+fn an_exit_by_another_module_keeps_the_records_of_idle_threads() {
+    let child = scenario(|| {
+        file_logger().write_mode(WriteMode::BufferDontFlush).start().unwrap();
+        on_idle_thread(|| info!("0 0"));
+        info!("0 1");
+        exit_from_elsewhere(0);
+    });
+    assert_eq!(count_numbered(&child.run().log()), [2]);
+}
+
+#[test]
+fn an_exit_by_another_module_among_busy_threads_neither_hangs_nor_loses_in_silence() {
+    let child = scenario(|| {
+        start_busy_threads();
+        info!("0 0");
+        exit_from_elsewhere(0);
+    });
+    for child in (0..3).flat_map(|_| child.in_each_mode()) {
+        let stderr = child.spawn().wait().stderr;
+        let kept = read_all_logs(child.path("")).lines().any(|line| line == "0 0");
+        assert!(kept || stderr.contains("buffered records may be lost"), "{stderr}");
+    }
+}
+
+#[test]
+fn a_console_gets_text_that_is_not_ascii() {
+    use windows_sys::Win32::System::Console::*;
+    let child = scenario(|| {
+        let console = fs::File::options().read(true).write(true).open("CONOUT$").unwrap();
+        let (console, mut shown, mut len) = (console.as_raw_handle(), [0; 9], 0);
+        // SAFETY: the handle stays open for as long as anything logs.
+        unsafe { SetStdHandle(STD_OUTPUT_HANDLE, console) };
+        file_logger().log_to_stdout().start().unwrap();
+        info!("grüße мир");
+        // SAFETY: the handle is open, and both places are writable for the sizes given.
+        unsafe {
+            ReadConsoleOutputCharacterW(console, shown.as_mut_ptr(), 9, COORD::default(), &mut len)
+        };
+        fs::write("shown", String::from_utf16_lossy(&shown)).unwrap();
+    });
+    assert_eq!(
+        child
+            .spawn_with(|command| _ = command.creation_flags(CREATE_NO_WINDOW))
+            .succeed()
+            .scenario
+            .read("shown"),
+        "grüße мир"
+    );
+}
