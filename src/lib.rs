@@ -1,4 +1,21 @@
-//! A fast backend for the [`log`] facade that keeps every record, in order.
+//! A fast backend for the [`log`] facade that keeps every record, in order, even through `kill -9`.
+//!
+//! ```
+//! logspool::init().expect("no other logger is installed");
+//! log::info!("started");
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | configure by `RUST_LOG`, `RUST_LOG_FILE` and their siblings | [`init`] |
+//! | configure in code: files, rotation, formats, buffering | [`Logger`] |
+//! | keep buffered records through a crash | [`Logger::crash_safe`], [`recover`] |
+//! | change levels while running, flush, or count | [`LoggerHandle`] |
+//! | choose which records are logged | [`LogSpecification`] |
+//! | add an output of your own | [`writers`] |
+//!
+//! There is no guard to hold: an exit or a panic writes out the buffers of all threads. Programs
+//! written for flexi_logger or minimal_logger run unchanged. The README leads to the manual.
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(unsafe_code)]
 

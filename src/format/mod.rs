@@ -8,7 +8,7 @@ mod layout;
 mod line;
 mod now;
 mod padding;
-mod pairs;
+pub(crate) mod pairs;
 #[cfg(any(feature = "json", feature = "logfmt"))]
 mod structured;
 mod template;

@@ -6,7 +6,7 @@ use log::kv::{self, Key, Value, VisitSource};
 
 /// Visits a record's pairs in order. One that cannot be visited ends the list.
 #[inline]
-pub(super) fn for_each<'r>(record: &'r Record<'_>, visit: impl FnMut(Key<'r>, Value<'r>)) {
+pub(crate) fn for_each<'r>(record: &'r Record<'_>, visit: impl FnMut(Key<'r>, Value<'r>)) {
     struct Visitor<F>(F);
 
     impl<'r, F: FnMut(Key<'r>, Value<'r>)> VisitSource<'r> for Visitor<F> {

@@ -12,7 +12,6 @@ use crate::dispatch::{LogWriter, Output};
 use crate::format::{DeferredNow, Format, FormatChoice, FormatClosure, FormatOptions};
 use crate::sink::net::NetSink;
 use crate::spool::{Buffering, Drainer, SpoolOptions};
-use log::kv::{self, Key, Value, VisitSource};
 use log::{LevelFilter, Record};
 use std::path::Path;
 use std::time::Duration;
@@ -80,18 +79,4 @@ pub(super) fn output_of(writer: &dyn LogWriter) -> Option<&Output> {
 fn program_name() -> String {
     let path = std::env::args_os().next().unwrap_or_default();
     Path::new(&path).file_name().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-fn for_each_pair(record: &Record<'_>, visit: impl FnMut(&str, &Value<'_>)) {
-    struct Each<F>(F);
-
-    impl<'kvs, F: FnMut(&str, &Value<'_>)> VisitSource<'kvs> for Each<F> {
-        fn visit_pair(&mut self, key: Key<'kvs>, value: Value<'kvs>) -> Result<(), kv::Error> {
-            self.0(key.as_str(), &value);
-            Ok(())
-        }
-    }
-
-    // A source that fails keeps the pairs that it gave until then.
-    let _ = record.key_values().visit(&mut Each(visit));
 }

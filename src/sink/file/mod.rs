@@ -10,6 +10,7 @@ mod gzip;
 mod janitor;
 mod link;
 mod live;
+mod lookout;
 mod plan;
 mod rotation;
 mod rotator;
@@ -32,21 +33,12 @@ use crate::os::file::Status;
 use crate::{Error, clock};
 use janitor::Janitor;
 use live::{Fate, LiveFile};
+use lookout::Lookout;
 use rotator::Rotator;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-/// How long a busy file goes without a look at what other programs did to it.
-const LOOK_INTERVAL: Duration = Duration::from_millis(20);
-
-/// So many writes in each interval get a look of their own, which at a modest rate is all of them.
-const SPARE_LOOKS: u32 = 8;
-
-/// How long a renamed file stays in use. Whoever renamed it may be about to create the new file
-/// with its own permissions, and to send a signal that divides the records exactly.
-const GRACE: Duration = Duration::from_millis(100);
 
 /// How long a file that could not be rotated is written on before the next try.
 const ROTATION_RETRY: Duration = Duration::from_millis(500);
@@ -61,11 +53,7 @@ pub(crate) struct FileSink {
     rotator: Option<Rotator>,
     janitor: Arc<Janitor>,
     cleanup_due: bool,
-    /// Something has been written since the last look.
-    unconfirmed: bool,
-    last_look: Instant,
-    spare_looks: u32,
-    last_in_place: Instant,
+    lookout: Lookout,
     failed_rotation: Option<Instant>,
 }
 
@@ -82,10 +70,7 @@ impl FileSink {
             rotator: None,
             janitor: Arc::default(),
             cleanup_due: false,
-            unconfirmed: false,
-            last_look: Instant::now(),
-            spare_looks: SPARE_LOOKS,
-            last_in_place: Instant::now(),
+            lookout: Lookout::new(),
             failed_rotation: None,
         })
     }
@@ -188,7 +173,8 @@ impl FileSink {
                 .push(Box::new(move || drop(Stream::Stdout.write_all(message.as_bytes()))));
         }
         (self.path, self.live) = (Some(live.path.clone()), Some(live));
-        (self.last_in_place, self.cleanup_due) = (Instant::now(), true);
+        self.lookout.found_in_place();
+        self.cleanup_due = true;
     }
 
     /// Rotates now. Without rotation, or before the first record, there is nothing to do.
@@ -231,14 +217,9 @@ impl FileSink {
     }
 
     fn look(&mut self, second: i64, vigilance: Vigilance, events: &mut Events) {
-        let now = Instant::now();
-        if now - self.last_look >= LOOK_INTERVAL {
-            (self.last_look, self.spare_looks) = (now, SPARE_LOOKS);
-        } else if vigilance == Vigilance::Routine {
-            let Some(left) = self.spare_looks.checked_sub(1) else { return };
-            self.spare_looks = left;
+        if !self.lookout.take_look(vigilance) {
+            return;
         }
-        self.unconfirmed = false;
         match self.live.as_mut().map(LiveFile::inspect) {
             Some(Fate::Deleted) => {
                 self.live = None;
@@ -250,9 +231,7 @@ impl FileSink {
                     ),
                 );
             }
-            Some(Fate::Renamed) if vigilance == Vigilance::BeforeReopening => {}
-            Some(Fate::Renamed)
-                if vigilance == Vigilance::Routine && now - self.last_in_place < GRACE => {}
+            Some(Fate::Renamed) if !self.lookout.leaves_renamed(vigilance) => {}
             Some(Fate::Renamed) => {
                 if let Err(error) = self.open(second, events) {
                     let text = format!(
@@ -262,7 +241,7 @@ impl FileSink {
                     events.error(text);
                 }
             }
-            Some(Fate::InPlace) | None => self.last_in_place = now,
+            Some(Fate::InPlace) | None => self.lookout.found_in_place(),
         }
     }
 }
@@ -289,7 +268,7 @@ impl Sink for FileSink {
     }
 
     fn write(&mut self, batch: Batch<'_>) -> Result<(), Shortfall> {
-        self.unconfirmed = true;
+        self.lookout.unconfirmed = true;
         match &mut self.live {
             Some(live) => live.append(batch),
             None => Err(Shortfall { written: 0, error: io::ErrorKind::NotFound.into() }),
@@ -307,7 +286,7 @@ impl Sink for FileSink {
 
     fn finish(&mut self, events: &mut Events) {
         // The last records may have gone into a deleted file, which should not pass in silence.
-        if self.unconfirmed {
+        if self.lookout.unconfirmed {
             self.look(clock::now().time.second, Vigilance::BeforeReopening, events);
         }
         self.settle(events);

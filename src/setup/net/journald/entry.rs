@@ -1,8 +1,8 @@
 //! A record in the journal's native protocol: one `NAME=value` line for each field, or for a value
 //! with line ends, the name, a line end, the length in 64 bits little-endian, and the value.
 
-use crate::format::{DeferredNow, FormatFunction, Line};
-use crate::setup::net::{LevelToSyslogSeverity, for_each_pair};
+use crate::format::{DeferredNow, FormatFunction, Line, pairs};
+use crate::setup::net::LevelToSyslogSeverity;
 use log::Record;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -54,7 +54,9 @@ impl Encoder {
         record.module_path().inspect(|module| field(b"CODE_MODULE", module));
         record.file().inspect(|file| field(b"CODE_FILE", file));
         record.line().inspect(|line| field(b"CODE_LINE", line));
-        for_each_pair(record, |key, value| field(field_name(key, &mut [0; LONGEST_NAME]), value));
+        pairs::for_each(record, |key, value| {
+            field(field_name(key.as_str(), &mut [0; LONGEST_NAME]), &value)
+        });
         formatted
     }
 }

@@ -1,8 +1,8 @@
 //! A record as a syslog message, which no text in it can break out of.
 
 use super::SyslogFacility;
-use crate::format::{DeferredNow, FormatFunction, Line};
-use crate::setup::net::{LevelToSyslogSeverity, for_each_pair};
+use crate::format::{DeferredNow, FormatFunction, Line, pairs};
+use crate::setup::net::LevelToSyslogSeverity;
 use log::Record;
 use std::io::{self, Write};
 use std::process;
@@ -102,9 +102,9 @@ impl Encoder {
         let start = message.len();
         let for_text = text_len.min(self.limit.saturating_sub(start) / 2);
         let end = self.limit.saturating_sub(for_text + CLOSING.len() + "\"".len());
-        for_each_pair(record, |key, value| {
+        pairs::for_each(record, |key, value| {
             let opening = if message.len() == start { OPENING } else { b"" };
-            let name = || token_bytes(key, 32, "=]\"");
+            let name = || token_bytes(key.as_str(), 32, "=]\"");
             if message.len() + opening.len() + name().count() + " =\"".len() > end {
                 return;
             }
