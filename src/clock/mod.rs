@@ -19,6 +19,10 @@ pub(crate) struct Time {
 const NANOS_PER_SECOND: u32 = 1_000_000_000;
 
 impl Time {
+    pub(crate) fn now() -> Self {
+        SystemTime::now().into()
+    }
+
     pub(crate) fn at_second(second: i64) -> Self {
         Self { second, nanos: 0 }
     }

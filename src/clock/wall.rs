@@ -7,7 +7,6 @@
 use super::{Moment, NANOS_PER_SECOND, Time};
 use crate::os::ticks;
 use std::cell::Cell;
-use std::time::SystemTime;
 
 /// How many cycles a reading is extended for: about a millisecond.
 const SPAN: u64 = 1 << 21;
@@ -63,14 +62,14 @@ impl Anchor {
 /// The present.
 #[inline]
 pub(crate) fn now() -> Moment {
-    let stamp = ticks::stamp();
+    let stamp = ticks::record_stamp();
     let extended = ANCHOR.try_with(|anchor| anchor.get().extend(stamp));
     Moment { stamp, time: extended.ok().flatten().unwrap_or_else(|| read(stamp)) }
 }
 
 #[inline(never)]
 fn read(stamp: u64) -> Time {
-    let time = SystemTime::now().into();
+    let time = Time::now();
     if ticks::are_cycles() {
         let _ = ANCHOR.try_with(|anchor| {
             let next = anchor.get().after(stamp, time);
@@ -114,9 +113,9 @@ mod tests {
     fn times_follow_the_system_clock() {
         let nanos = |time: Time| i128::from(time.second) * 1_000_000_000 + i128::from(time.nanos);
         for _ in 0..200_000 {
-            let before = nanos(SystemTime::now().into());
+            let before = nanos(Time::now());
             let ours = nanos(now().time);
-            let after = nanos(SystemTime::now().into());
+            let after = nanos(Time::now());
             assert!((before - 2_000..=after + 2_000).contains(&ours), "{before} {ours} {after}");
         }
     }

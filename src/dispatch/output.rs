@@ -24,7 +24,7 @@ impl Output {
             let record = record.level(Level::Warn).target("logspool").module_path(Some("logspool"));
             for_notes.render(
                 &mut line,
-                clock::now().time,
+                clock::Time::now(),
                 &record.args(format_args!("{text}")).build(),
             );
             line.bytes().to_vec()

@@ -1,6 +1,7 @@
 //! The built-in formats. Each is a compiled layout, which the logger uses in place of the function.
 
 use super::layout::{Field, LEVELS, Layout, Part, StandIns};
+use super::timestamp::Style;
 use super::{DeferredNow, FormatFunction, FormatOptions, Line, color};
 use log::Record;
 use std::io::{self, Write};
@@ -34,7 +35,7 @@ fn parts(shape: Shape, ink: Ink) -> Vec<Part> {
         }
     };
     let bracketed = |inside| [text("["), inside, text("] ")].concat();
-    let time = bracketed(inked(Field::SpacedTime));
+    let time = bracketed(inked(Field::Timestamp(Style::Spaced)));
     let level = [inked(Field::Level), text(" ")].concat();
     let module = bracketed(plain(Field::ModulePath));
     let place = [plain(Field::File), text(":"), plain(Field::Line)].concat();

@@ -1,29 +1,27 @@
-//! A line's layout, compiled once into the shortest list of steps for each level.
+//! A line's layout: texts and fields, split once into a [lead](super::lead) and the rest.
 
+use super::lead::{self, Key};
 use super::padding::Padding;
 use super::timestamp::{self, Style};
 use super::{FormatOptions, Line, escape, pairs, thread_name};
 use crate::clock::Time;
 use log::{Level, Record};
+use std::sync::atomic::{AtomicU64, Ordering};
 
-/// Something that differs from record to record. Each is a bit of its own; see [`Layout::render`].
+/// Something that differs from record to record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u16)]
 pub(super) enum Field {
-    Nothing = 1,
-    Rfc3339Time = 1 << 1,
-    SpacedTime = 1 << 2,
-    ThreadName = 1 << 3,
-    Target = 1 << 4,
-    ModulePath = 1 << 5,
-    File = 1 << 6,
-    Line = 1 << 7,
-    Pairs = 1 << 8,
+    Timestamp(Style),
+    Level,
+    ThreadName,
+    Target,
+    ModulePath,
+    File,
+    Line,
+    Pairs,
     /// The pairs in braces and a space, if there are any.
-    BracedPairs = 1 << 9,
-    Message = 1 << 10,
-    /// Compiled into text.
-    Level = 1 << 15,
+    BracedPairs,
+    Message,
 }
 
 /// A layout as it is written down.
@@ -54,34 +52,61 @@ pub(super) struct StandIns {
 pub(super) const LEVELS: [Level; 5] =
     [Level::Error, Level::Warn, Level::Info, Level::Debug, Level::Trace];
 
-const BLOCK: usize = 16;
-
-/// Writes a field, and then the start of the text after it.
-#[derive(Clone, Debug)]
-struct Step {
-    /// A [`Field`]'s bit.
-    field: u16,
-    padding: Option<Padding>,
-    text: [u8; BLOCK],
-    text_len: usize,
+/// The usual rests are written without going through their parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Rest {
+    Message,
+    PairsAndMessage,
+    Other,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct Layout {
-    /// By level, whose name is then just text.
-    programs: [Vec<Step>; 5],
+    /// Unique in the process.
+    id: u64,
+    /// What depends only on the call site, the thread and the time, and what follows that.
+    lead: Vec<Part>,
+    rest: Vec<Part>,
+    shows_target: bool,
+    shape: Rest,
     stand_ins: StandIns,
 }
 
 impl Layout {
     pub(super) fn compile(parts: &[Part], stand_ins: StandIns) -> Self {
-        Self { programs: LEVELS.map(|level| compile_for(level, parts)), stand_ins }
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        let mut lead: Vec<_> =
+            parts.iter().filter(|&part| *part != Part::Text(String::new())).cloned().collect();
+        let mut timestamps = 0;
+        let varies = |part: &Part| match part {
+            // A lead can be given new microseconds in one known place.
+            Part::Field(Field::Timestamp(_), padding) => {
+                timestamps += 1;
+                timestamps > 1 || padding.is_some()
+            }
+            part => {
+                matches!(part, Part::Field(Field::Pairs | Field::BracedPairs | Field::Message, _))
+            }
+        };
+        let rest = lead.split_off(lead.iter().position(varies).unwrap_or(lead.len()));
+        Self {
+            // Relaxed: only uniqueness matters.
+            id: MADE.fetch_add(1, Ordering::Relaxed),
+            shows_target: lead.iter().any(|part| matches!(part, Part::Field(Field::Target, _))),
+            shape: match rest[..] {
+                [Part::Field(Field::Message, None)] => Rest::Message,
+                [Part::Field(Field::BracedPairs, None), Part::Field(Field::Message, None)] => {
+                    Rest::PairsAndMessage
+                }
+                _ => Rest::Other,
+            },
+            lead,
+            rest,
+            stand_ins,
+        }
     }
 
-    /// A `match` on each step would be an indirect jump that goes elsewhere each time, and costs
-    /// more than most steps. So the fields are tried in their usual order, by branches that a
-    /// processor predicts, and a usual line takes one pass.
-    #[inline]
+    #[inline(always)]
     pub(super) fn render(
         &self,
         line: &mut Line,
@@ -89,89 +114,97 @@ impl Layout {
         options: FormatOptions,
         record: &Record<'_>,
     ) {
-        let StandIns { thread_name, origin, line: no_line } = &self.stand_ins;
-        let mut steps = self.programs[record.level() as usize - 1].iter();
-        let Some(mut step) = steps.next() else { return };
-        macro_rules! in_turn {
-            ($($field:ident => $write:expr,)*) => {
-                loop {$(
-                    if step.field & Field::$field as u16 != 0 {
-                        let start = line.len();
-                        $write;
-                        step.finish(line, start, options);
-                        let Some(next) = steps.next() else { return };
-                        step = next;
-                    }
-                )*}
-            };
+        if !self.key(time, options, record).is_some_and(|key| lead::recall(line, &key, time)) {
+            self.write_lead(line, time, options, record);
         }
-        in_turn! {
-            Nothing => {},
-            Rfc3339Time => timestamp::write(line, Style::Rfc3339, time, options.zone),
-            SpacedTime => timestamp::write(line, Style::Spaced, time, options.zone),
-            ThreadName => thread_name::with(|name| line.push(name.unwrap_or(thread_name.as_bytes()))),
-            Target => line.push(record.target().as_bytes()),
-            ModulePath => line.push(record.module_path().unwrap_or(origin).as_bytes()),
-            File => line.push(record.file().unwrap_or(origin).as_bytes()),
-            Line => match record.line() {
-                Some(number) => line.push_line_number(number),
-                None => line.push(no_line.as_bytes()),
-            },
-            Pairs => pairs::write(line, record, "", ""),
-            BracedPairs => pairs::write(line, record, "{", "} "),
-            Message => line.push_args(record.args()),
+        if self.shape != Rest::Other && !options.escape {
+            if self.shape == Rest::PairsAndMessage && record.key_values().count() > 0 {
+                self.write_field(Field::BracedPairs, line, time, options, record);
+            }
+            line.push_args(record.args());
+        } else {
+            self.write(&self.rest, line, time, options, record);
         }
     }
-}
 
-impl Step {
-    const EMPTY: Self =
-        Self { field: Field::Nothing as u16, padding: None, text: [0; BLOCK], text_len: 0 };
-
-    /// Follows the field that `line` has from `start` on.
     #[inline(always)]
-    fn finish(&self, line: &mut Line, start: usize, options: FormatOptions) {
-        if options.escape || self.padding.is_some() {
-            self.rework(line, start, options.escape);
-        }
-        line.push_block(&self.text, self.text_len, |_| ());
+    fn key(&self, time: Time, options: FormatOptions, record: &Record<'_>) -> Option<Key> {
+        Key::new(
+            self.id << 1 | u64::from(options.escape),
+            self.shows_target,
+            time,
+            options.zone,
+            record,
+        )
     }
 
     #[cold]
-    fn rework(&self, line: &mut Line, start: usize, escape: bool) {
-        if escape {
-            escape::escape_from(line, start);
-        }
-        self.padding.iter().for_each(|padding| padding.apply(line, start));
+    fn write_lead(&self, line: &mut Line, time: Time, options: FormatOptions, record: &Record<'_>) {
+        // The key comes first: were UTC forced in between, a local time must not be kept as UTC's.
+        let (key, start) = (self.key(time, options, record), line.len());
+        let time_at = self.write(&self.lead, line, time, options, record);
+        key.into_iter()
+            .for_each(|key| lead::keep(key, &line.bytes()[start..], time_at.map(|at| at - start)));
     }
-}
 
-fn compile_for(level: Level, parts: &[Part]) -> Vec<Step> {
-    let mut steps = Vec::new();
-    for part in parts {
-        match *part {
-            Part::Text(ref text) => add_text(&mut steps, text.as_bytes()),
-            Part::ByLevel(ref texts) => add_text(&mut steps, texts[level as usize - 1].as_bytes()),
-            Part::Field(Field::Level, padding) => {
-                let mut name = Line::new();
-                name.push(level.as_str().as_bytes());
-                padding.into_iter().for_each(|padding| padding.apply(&mut name, 0));
-                add_text(&mut steps, name.bytes());
-            }
-            Part::Field(field, padding) => {
-                steps.push(Step { field: field as u16, padding, ..Step::EMPTY })
+    /// Returns where the last timestamp starts.
+    #[inline(never)]
+    fn write(
+        &self,
+        parts: &[Part],
+        line: &mut Line,
+        time: Time,
+        options: FormatOptions,
+        record: &Record<'_>,
+    ) -> Option<usize> {
+        let mut time_at = None;
+        for part in parts {
+            let start = line.len();
+            match *part {
+                Part::Text(ref text) => line.push(text.as_bytes()),
+                Part::ByLevel(ref texts) => {
+                    line.push(texts[record.level() as usize - 1].as_bytes())
+                }
+                Part::Field(field, padding) => {
+                    time_at = matches!(field, Field::Timestamp(_)).then_some(start).or(time_at);
+                    self.write_field(field, line, time, options, record);
+                    if options.escape {
+                        escape::escape_from(line, start);
+                    }
+                    padding.into_iter().for_each(|padding| padding.apply(line, start));
+                }
             }
         }
+        time_at
     }
-    steps
-}
 
-fn add_text(steps: &mut Vec<Step>, text: &[u8]) {
-    for &byte in text {
-        let unfilled = steps.last().is_some_and(|last| last.text_len < BLOCK);
-        let mut step = unfilled.then(|| steps.pop()).flatten().unwrap_or(Step::EMPTY);
-        step.text[step.text_len] = byte;
-        step.text_len += 1;
-        steps.push(step);
+    #[inline(never)]
+    fn write_field(
+        &self,
+        field: Field,
+        line: &mut Line,
+        time: Time,
+        options: FormatOptions,
+        record: &Record<'_>,
+    ) {
+        let StandIns { thread_name, origin, line: no_line } = self.stand_ins;
+        let text = match field {
+            Field::Timestamp(style) => return timestamp::write(line, style, time, options.zone),
+            Field::Level => record.level().as_str(),
+            Field::ThreadName => {
+                return thread_name::with(|name| line.push(name.unwrap_or(thread_name.as_bytes())));
+            }
+            Field::Target => record.target(),
+            Field::ModulePath => record.module_path().unwrap_or(origin),
+            Field::File => record.file().unwrap_or(origin),
+            Field::Line => match record.line() {
+                Some(number) => return line.push_number(number),
+                None => no_line,
+            },
+            Field::Pairs => return pairs::write(line, record, "", ""),
+            Field::BracedPairs => return pairs::write(line, record, "{", "} "),
+            Field::Message => return line.push_args(record.args()),
+        };
+        line.push(text.as_bytes());
     }
 }

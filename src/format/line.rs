@@ -92,41 +92,25 @@ impl Line {
 
     #[inline(always)]
     pub(super) fn push_fixed<const N: usize>(&mut self, bytes: &[u8; N]) {
-        self.push_block(bytes, N, |_| ());
+        self.push_block(bytes, N);
     }
 
-    /// Adds the first `len` bytes of `block`, and lets `patch` change them in place.
+    /// Adds the first `len` bytes of `block`, or all.
     #[inline(always)]
-    pub(super) fn push_block<const N: usize>(
-        &mut self,
-        block: &[u8; N],
-        len: usize,
-        patch: impl FnOnce(&mut [u8]),
-    ) {
-        let to = self.spare(N);
-        to.copy_from_slice(block);
-        patch(to);
+    pub(super) fn push_block<const N: usize>(&mut self, block: &[u8; N], len: usize) {
+        self.spare(N).copy_from_slice(block);
         self.len += len.min(N);
+    }
+
+    /// The line from `start` on.
+    #[inline(always)]
+    pub(super) fn tail_mut(&mut self, start: usize) -> &mut [u8] {
+        &mut self.room[start..]
     }
 
     #[inline(never)]
     pub(crate) fn push_number(&mut self, number: impl itoa::Integer) {
         self.push(itoa::Buffer::new().format(number).as_bytes());
-    }
-
-    /// Nearly all have at most four digits, and those take no loop.
-    #[inline(always)]
-    pub(super) fn push_line_number(&mut self, number: u32) {
-        if number >= 10_000 {
-            return self.push_number(number);
-        }
-        let [high, low] = [number / 100, number % 100]
-            .map(|pair| u32::from(u16::from_le_bytes(digit_pair(pair))));
-        let len = 1
-            + usize::from(number >= 10)
-            + usize::from(number >= 100)
-            + usize::from(number >= 1_000);
-        self.push_block(&((low << 16 | high) >> (8 * (4 - len))).to_le_bytes(), len, |_| ());
     }
 
     /// Adds formatted text. If a `Display` impl fails, what it wrote until then stays.
@@ -155,21 +139,6 @@ impl Line {
     pub(super) fn move_back(&mut self, start: usize, count: usize) {
         self.room[start..self.len].rotate_right(count);
     }
-}
-
-/// The two digits of a number below 100.
-#[inline(always)]
-pub(super) fn digit_pair(number: u32) -> [u8; 2] {
-    // The table's length spares the bounds check.
-    static PAIRS: [[u8; 2]; 128] = {
-        let (mut pairs, mut n) = ([[b'0'; 2]; 128], 0);
-        while n < 100 {
-            pairs[n as usize] = [b'0' + n / 10, b'0' + n % 10];
-            n += 1;
-        }
-        pairs
-    };
-    PAIRS[number as usize % 128]
 }
 
 /// Copies `N` to `2 * N` bytes as two blocks, which may overlap.
@@ -217,14 +186,5 @@ mod tests {
             expected.extend_from_slice(&source[len..2 * len]);
         }
         assert_eq!(line.bytes(), expected);
-    }
-
-    #[test]
-    fn line_numbers_are_decimal() {
-        for number in (0..10_010).chain([u32::MAX]) {
-            let mut line = Line::new();
-            line.push_line_number(number);
-            assert_eq!(line.bytes(), number.to_string().as_bytes());
-        }
     }
 }

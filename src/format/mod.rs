@@ -5,6 +5,7 @@ mod built_in;
 mod color;
 mod escape;
 mod layout;
+mod lead;
 mod line;
 mod now;
 mod padding;

@@ -39,7 +39,7 @@ impl DeferredNow {
     }
 
     pub(crate) fn time(&mut self) -> Time {
-        *self.time.get_or_insert_with(|| clock::now().time)
+        *self.time.get_or_insert_with(Time::now)
     }
 
     /// This time with a fresh stamp: the value may be older than the call that it is used for.

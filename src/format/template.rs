@@ -2,6 +2,7 @@
 
 use super::layout::{Field, Layout, Part, StandIns};
 use super::padding::{MAX_WIDTH, Padding};
+use super::timestamp::Style;
 use crate::Error;
 use crate::notice::quoted;
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use std::sync::Arc;
 const MAX_TEMPLATE: usize = 16 << 10;
 
 const FIELDS: [(&str, Field); 10] = [
-    ("timestamp", Field::Rfc3339Time),
+    ("timestamp", Field::Timestamp(Style::Rfc3339)),
     ("level", Field::Level),
     ("thread_name", Field::ThreadName),
     ("target", Field::Target),

@@ -74,3 +74,42 @@ proptest! {
         prop_assert_eq!(render(&template, &message).0, expected);
     }
 }
+
+#[test]
+fn a_kept_lead_gives_the_same_line_as_a_fresh_one() {
+    let long = "{timestamp} {file} {file} {file} {file}{level:>50} {args}";
+    let templates = [
+        "{timestamp} {level} {target} {module_path} {file}:{line} {args}",
+        "{line}é{timestamp}{timestamp:>40}",
+        long,
+    ];
+    let formats = templates
+        .map(|text| Format::new(Template::parse(text).unwrap().into(), FormatOptions::default()));
+    for n in 0..20_000u32 {
+        let pick =
+            |salt: u32, count: u32| (n.wrapping_mul(2_654_435_761).rotate_left(salt) >> 8) % count;
+        let (file, module) = (
+            ["a.rs", "a.r", "a/very/long/path/name.rs"][pick(1, 3) as usize],
+            ["m", "n"][pick(5, 2) as usize],
+        );
+        let time = Time { second: (n / 7_000).into(), nanos: n * 49_999 };
+        let render = |is_static: bool| {
+            let (mut line, mut record) = (Line::new(), Record::builder());
+            record
+                .level(layout::LEVELS[pick(9, 2) as usize])
+                .line(Some(pick(13, 3)))
+                .target([module, "t"][pick(17, 2) as usize]);
+            match is_static {
+                true => record.file_static(Some(file)).module_path_static(Some(module)),
+                false => record.file(Some(file)).module_path(Some(module)),
+            };
+            formats[pick(21, 3) as usize].render(
+                &mut line,
+                time,
+                &record.args(format_args!("x")).build(),
+            );
+            line.bytes().to_vec()
+        };
+        assert_eq!(render(true), render(false));
+    }
+}

@@ -1,6 +1,6 @@
 //! Timestamps. Each thread keeps the text of the present second and fills in the microseconds.
 
-use super::line::{Line, digit_pair};
+use super::Line;
 use crate::clock::{Time, Zone};
 use chrono::{Datelike, Timelike};
 use std::cell::RefCell;
@@ -56,14 +56,35 @@ impl Text {
 
     #[inline]
     fn write(&self, line: &mut Line, nanos: u32) {
-        let micros = nanos / 1_000;
-        line.push_block(&self.bytes, self.len, |text| {
-            let pairs = [micros / 10_000, micros / 100 % 100, micros % 100];
-            for (to, pair) in text[MICROS_AT..].chunks_exact_mut(2).zip(pairs) {
-                to.copy_from_slice(&digit_pair(pair));
-            }
-        });
+        let start = line.len();
+        line.push_block(&self.bytes, self.len);
+        put_micros(line.tail_mut(start), nanos);
     }
+}
+
+/// Sets the microseconds of the timestamp that `text` starts with.
+#[inline(always)]
+pub(super) fn put_micros(text: &mut [u8], nanos: u32) {
+    let micros = nanos / 1_000;
+    let pairs = [micros / 10_000, micros / 100 % 100, micros % 100];
+    for (to, pair) in text[MICROS_AT..MICROS_AT + 6].chunks_exact_mut(2).zip(pairs) {
+        to.copy_from_slice(&digit_pair(pair));
+    }
+}
+
+/// The two digits of a number below 100.
+#[inline(always)]
+fn digit_pair(number: u32) -> [u8; 2] {
+    // The table's length spares the bounds check.
+    static PAIRS: [[u8; 2]; 128] = {
+        let (mut pairs, mut n) = ([[b'0'; 2]; 128], 0);
+        while n < 100 {
+            pairs[n as usize] = [b'0' + n / 10, b'0' + n % 10];
+            n += 1;
+        }
+        pairs
+    };
+    PAIRS[number as usize % 128]
 }
 
 #[inline(always)]

@@ -5,13 +5,18 @@
 //! stamp is the next value of one shared counter: a monotonic clock may be too coarse to tell two
 //! calls apart, or frozen.
 
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering};
 
 const UNDECIDED: u8 = 0;
 const CYCLES: u8 = 1;
 const SHARED: u8 = 2;
 
 static SOURCE: AtomicU8 = AtomicU8::new(UNDECIDED);
+
+/// The one thread that has logged so far, if stamps are cycles.
+static SOLE_THREAD: AtomicUsize = AtomicUsize::new(NOBODY);
+const NOBODY: usize = 0;
+const SEVERAL: usize = 1;
 
 #[repr(align(128))]
 struct OwnLine(AtomicU64);
@@ -42,6 +47,40 @@ pub(crate) fn stamp() -> u64 {
     if are_cycles() { cycles::read() } else { next(&COUNTER.0) }
 }
 
+/// A record's stamp. It is larger than that of every record whose call returned before this one began.
+///
+/// Waiting for earlier instructions costs as much as the reading itself, and is needed only against
+/// another thread's record. Another thread changes [`SOLE_THREAD`] before its first call returns, and
+/// x86 keeps loads in order, so a thread that still finds itself there has seen no such call.
+#[inline]
+pub(crate) fn record_stamp() -> u64 {
+    thread_local! {
+        static PLACE: u8 = const { 0 };
+    }
+    // A later thread may get the same address, but only once this one has ended.
+    let this = PLACE.try_with(|place| std::ptr::from_ref(place).addr()).unwrap_or(NOBODY);
+    // Acquire: keeps the compiler from moving the load ahead of the caller's.
+    let sole = SOLE_THREAD.load(Ordering::Acquire);
+    if sole == this && this != NOBODY {
+        return cycles::read_early();
+    }
+    if sole != SEVERAL {
+        announce(this);
+    }
+    stamp()
+}
+
+#[cold]
+fn announce(this: usize) {
+    // SeqCst, twice: the change is visible to all before this thread's stamp is read.
+    if !are_cycles()
+        || this == NOBODY
+        || SOLE_THREAD.compare_exchange(NOBODY, this, Ordering::SeqCst, Ordering::SeqCst).is_err()
+    {
+        SOLE_THREAD.store(SEVERAL, Ordering::SeqCst);
+    }
+}
+
 /// A stamp that is also read before everything that this thread does next.
 pub(crate) fn cut() -> u64 {
     let stamp = stamp();
@@ -68,6 +107,12 @@ mod cycles {
     #[inline]
     pub(super) fn read() -> u64 {
         fence();
+        read_early()
+    }
+
+    /// May be read before earlier instructions are done.
+    #[inline]
+    pub(super) fn read_early() -> u64 {
         // SAFETY: every x86-64 processor has the instruction, and it touches no memory.
         unsafe { _rdtsc() }
     }
@@ -91,6 +136,8 @@ mod cycles {
     pub(super) fn read() -> u64 {
         super::next(&super::COUNTER.0)
     }
+
+    pub(super) use read as read_early;
 
     pub(super) fn fence() {}
 }

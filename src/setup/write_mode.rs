@@ -35,7 +35,8 @@ pub enum WriteMode {
     BufferDontFlush,
     /// As `BufferDontFlush`, with this size.
     BufferDontFlushWith(usize),
-    /// A background thread writes, when a thread has buffered 256 KiB and every second. See
+    /// A background thread writes, every millisecond while records come thick, and otherwise every
+    /// second. Each thread can buffer 256 KiB while as much is being written. See
     /// [`Overflow`] for what happens if it falls behind.
     Async,
     /// As `Async`, with this interval, and a buffer of `pool_capa * message_capa` if that is larger.

@@ -194,6 +194,10 @@ impl Spool {
                 seats.push(seat);
             }))
         });
+        if buffering.drainer != Drainer::Caller {
+            // This call is slow anyway, and spares a later one the wake-up.
+            self.summon_worker();
+        }
         seated?.map_err(|error| self.do_without_lanes(&error)).ok()
     }
 

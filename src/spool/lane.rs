@@ -37,6 +37,9 @@ pub(super) enum Cursor {
 
 pub(super) const RING_AT: usize = 384;
 
+/// How far ahead the writer claims cache lines, which the drain may have read on another core.
+const PREFETCH: u64 = 256;
+
 /// All that a drain reads of an idle lane.
 struct Published {
     head: AtomicU64,
@@ -177,6 +180,7 @@ impl Writer {
         // SAFETY: `size` bytes fit between `offset` and the ring's end, and are free as above.
         unsafe { self.lane.fill(offset, size, |slot| entry.encode(slot, seal)) };
         self.head += (unused + size) as u64;
+        self.lane.memory.prefetch(RING_AT + self.lane.offset(self.head + PREFETCH));
         self.last_stamp = entry.stamp;
         self.lane.copy(Cursor::Head, self.head);
         // Release: see the protocol.

@@ -30,6 +30,11 @@ impl Memory {
         // SAFETY: the layout is not empty.
         let base = NonNull::new(unsafe { alloc::alloc_zeroed(layout) })
             .ok_or(io::ErrorKind::OutOfMemory)?;
+        // Now, and not one page fault at a time in later log calls.
+        for at in (0..len.min(1 << 20)).step_by(4096) {
+            // SAFETY: the byte is within the allocation.
+            unsafe { base.add(at).write_volatile(0) };
+        }
         Ok(Self { base, len, home: Home::Heap(layout) })
     }
 
@@ -58,6 +63,18 @@ impl Memory {
     #[inline]
     pub(super) fn base(&self) -> NonNull<u8> {
         self.base
+    }
+
+    /// Asks for the two cache lines from `at` on, which are about to be written.
+    #[inline]
+    pub(super) fn prefetch(&self, at: usize) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: a prefetch changes nothing and cannot fault, whatever the address.
+        unsafe {
+            let lines = self.base.as_ptr().wrapping_add(at);
+            std::arch::asm!("prefetchw [{0}]", "prefetchw [{0} + 64]", in(reg) lines, options(nostack, readonly, preserves_flags));
+        }
+        let _ = at;
     }
 
     pub(super) fn len(&self) -> usize {

@@ -13,7 +13,7 @@ use crate::sink::Vigilance;
 use std::sync::Weak;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// What a caller must do after pushing a record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +113,25 @@ impl Spool {
     }
 }
 
+/// While records come thick, the thread drains unasked, so that no caller has to wake it.
+#[derive(Clone, Copy)]
+struct Watch {
+    pause: Duration,
+    next: Instant,
+}
+
+impl Watch {
+    const SHORTEST: Duration = Duration::from_millis(1);
+    const LONGEST: Duration = Duration::from_millis(32);
+    const BUSY_BYTES: u64 = 4 << 10;
+
+    /// The pause doubles after each drain that found little, until the watch ends.
+    fn after(quiet: Option<Self>) -> Option<Self> {
+        let pause = quiet.map_or(Self::SHORTEST, |quiet| 2 * quiet.pause);
+        (pause <= Self::LONGEST).then(|| Self { pause, next: Instant::now() + pause })
+    }
+}
+
 fn work(spool: &Weak<Spool>, buffering: Buffering) {
     if let Drainer::Worker { core: Some(core), .. } = buffering.drainer {
         if !os::thread::pin_to(core) {
@@ -125,15 +144,20 @@ fn work(spool: &Weak<Spool>, buffering: Buffering) {
     let next_tick = || Instant::now().checked_add(period?);
     // `None` while asleep.
     let mut tick = next_tick();
+    let mut watch: Option<Watch> = None;
     loop {
-        match tick {
-            Some(tick) => thread::park_timeout(tick.saturating_duration_since(Instant::now())),
+        match tick.into_iter().chain(watch.map(|watch| watch.next)).min() {
+            Some(next) => thread::park_timeout(next.saturating_duration_since(Instant::now())),
             None => thread::park(),
         }
         let Some(spool) = spool.upgrade() else { return };
         // Relaxed: see `summon_worker`.
-        if spool.summoned.swap(false, Ordering::Relaxed) {
+        let summoned = spool.summoned.swap(false, Ordering::Relaxed);
+        if summoned || watch.is_some_and(|watch| watch.next <= Instant::now()) {
+            let before = spool.tally.bytes.get();
             spool.drain(Vigilance::Routine);
+            let is_busy = summoned || spool.tally.bytes.get() - before >= Watch::BUSY_BYTES;
+            watch = Watch::after(watch.filter(|_| !is_busy));
         }
         tick = match tick {
             Some(tick) if Instant::now() < tick => Some(tick),

@@ -51,7 +51,7 @@ pub(super) fn encode(line: &mut Line, time: Time, zone: Zone, record: &Record<'_
     member(b",\"file\":", record.file().map(str::as_bytes));
     if let Some(number) = record.line() {
         line.push_fixed(b",\"line\":");
-        line.push_line_number(number);
+        line.push_number(number);
     }
     push_pairs(line, record);
     line.push_fixed(b",\"text\":");

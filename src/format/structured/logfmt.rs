@@ -49,7 +49,7 @@ pub(super) fn encode(line: &mut Line, time: Time, zone: Zone, record: &Record<'_
     pair(b" file=", record.file().map(str::as_bytes));
     if let Some(number) = record.line() {
         line.push_fixed(b" line=");
-        line.push_line_number(number);
+        line.push_number(number);
     }
     line.push_fixed(b" msg=");
     string::push_with(line, |line| line.push_args(record.args()));

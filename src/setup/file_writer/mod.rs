@@ -116,7 +116,7 @@ impl FileLogWriter {
     /// # Errors
     /// If that fails. The old file then stays in use.
     pub fn rotate(&self) -> Result<(), Error> {
-        self.with_file(|file, events| file.rotate(clock::now().time.second, events))
+        self.with_file(|file, events| file.rotate(clock::Time::now().second, events))
     }
 
     /// The selected files, oldest first. Without rotation, it is the one log file.

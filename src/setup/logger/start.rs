@@ -130,7 +130,7 @@ impl Checked {
                 logger.file_mode,
             ));
             if matches!(logger.primary, Primary::File(Origin::Environment, _)) {
-                file.output.spool.open(clock::now().time.second);
+                file.output.spool.open(clock::Time::now().second);
             }
             add(Destination::Output(file.output.clone()), logger.file.max_level);
         }

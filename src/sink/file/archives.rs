@@ -3,7 +3,7 @@
 use super::file_spec::Stem;
 use super::rotation::Naming;
 use crate::Error;
-use crate::clock::{self, Time, Zone};
+use crate::clock::{Time, Zone};
 use chrono::format::{Item, Parsed, StrftimeItems};
 use chrono::{FixedOffset, TimeZone};
 use std::path::PathBuf;
@@ -120,7 +120,7 @@ impl Archives {
     /// A time further ahead than any zone explains was given by a clock that has since been put
     /// right. Such a file is older than all others.
     fn place(&self, label: &str, format: &str) -> Option<i64> {
-        let (place, now) = (local_seconds(label, format)?, clock::now().time.second);
+        let (place, now) = (local_seconds(label, format)?, Time::now().second);
         let horizon = now + i64::from(self.zone.offset(now).local_minus_utc()) + REPEATED_SECONDS;
         Some(if place > horizon { place + i64::MIN } else { place })
     }

@@ -1,7 +1,7 @@
 //! Where log files go, and what they are called.
 
 use crate::Error;
-use crate::clock::{self, Time, Zone};
+use crate::clock::{Time, Zone};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
@@ -135,7 +135,7 @@ impl FileSpec {
     /// The path that a file started now would have.
     #[must_use]
     pub fn as_pathbuf(&self, infix: Option<&str>) -> PathBuf {
-        let start = (self.start_time != Some(false)).then(|| clock::now().time);
+        let start = (self.start_time != Some(false)).then(Time::now);
         self.directory.join(self.stem(start, Zone::Local).name(infix.unwrap_or_default()))
     }
 

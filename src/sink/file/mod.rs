@@ -60,7 +60,7 @@ pub(crate) struct FileSink {
 impl FileSink {
     /// Checks that the plan can work. The file appears with the first record.
     pub(crate) fn new(mut plan: Plan) -> Result<Self, Error> {
-        let folder = plan.prepare_folder(clock::now().time.second)?;
+        let folder = plan.prepare_folder(clock::Time::now().second)?;
         plan.symlink = plan.symlink.map(std::path::absolute).transpose()?;
         Ok(Self {
             plan,
@@ -104,7 +104,7 @@ impl FileSink {
     /// Were the file not open at a fork, each process would truncate or archive the other's lines.
     pub(crate) fn before_fork(&mut self, events: &mut Events) {
         if self.path.is_none() {
-            let _ = self.open(clock::now().time.second, events);
+            let _ = self.open(clock::Time::now().second, events);
         }
     }
 
@@ -120,7 +120,7 @@ impl FileSink {
     }
 
     pub(crate) fn existing_files(&self, selector: &LogfileSelector) -> io::Result<Vec<PathBuf>> {
-        let now = clock::now().time.second;
+        let now = clock::Time::now().second;
         let paths = match (&self.rotator, self.plan.rotation) {
             (Some(rotator), _) => selector.select(&rotator.archives)?,
             (None, Some(rotation)) => {
@@ -287,7 +287,7 @@ impl Sink for FileSink {
     fn finish(&mut self, events: &mut Events) {
         // The last records may have gone into a deleted file, which should not pass in silence.
         if self.lookout.unconfirmed {
-            self.look(clock::now().time.second, Vigilance::BeforeReopening, events);
+            self.look(clock::Time::now().second, Vigilance::BeforeReopening, events);
         }
         self.settle(events);
         let janitor = Arc::clone(&self.janitor);
@@ -295,7 +295,7 @@ impl Sink for FileSink {
     }
 
     fn reopen(&mut self, events: &mut Events) -> io::Result<()> {
-        if self.path.is_some() { self.open(clock::now().time.second, events) } else { Ok(()) }
+        if self.path.is_some() { self.open(clock::Time::now().second, events) } else { Ok(()) }
     }
 
     fn forked(&mut self) {
