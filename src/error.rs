@@ -6,7 +6,6 @@ use std::{fmt, io};
 
 /// Why a call to logspool failed. Logging itself never fails: its trouble goes to the
 /// [`ErrorChannel`](crate::ErrorChannel).
-#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// A spec has bad parts: what is wrong, and a spec of the parts that are right.
@@ -91,6 +90,25 @@ impl fmt::Display for Error {
             Self::Poison => f.write_str("a lock is poisoned"),
             Self::RepeatedPaletteInitialization => f.write_str("the palette is already set"),
         }
+    }
+}
+
+/// The variant and the message, since this is what a `main` that returns the error prints.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        macro_rules! name {
+            ($($(#[$cfg:meta])* $variant:ident)*) => {
+                match self {$($(#[$cfg])* Self::$variant { .. } => stringify!($variant),)*}
+            };
+        }
+        let name = name! {
+            Parse LevelFilter Template BadFileSpec OutputBadFile OutputIo NoFileLogger Reset Log
+            #[cfg(feature = "specfile_without_notification")] SpecfileToml
+            #[cfg(feature = "trc")] TracingSetup
+            SpecfileIo SpecfileExtension Palette NoDuplication OutputBadDirectory
+            OutputCleanupThread Poison RepeatedPaletteInitialization Shutdown
+        };
+        write!(f, "{name}({self})")
     }
 }
 

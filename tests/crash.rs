@@ -96,13 +96,14 @@ fn a_clean_exit_leaves_nothing_behind_and_a_live_spool_is_private_and_never_take
 }
 
 #[test]
-fn recovered_records_are_not_truncated_away() {
-    let child = scenario(|| {
-        start_and_end();
+fn a_restart_does_not_truncate_a_crashed_run_away() {
+    let child = scenario(|| match case().as_str() {
+        "not crash-safe" => file_logger().start().map(|_| info!("one more")).unwrap(),
+        _ => start_and_end(),
     });
-    child.case("abruptly").run();
-    assert_eq!(child.case("exit").run().log().lines().count(), 100);
-    assert_eq!(child.case("exit").run().log().lines().count(), 50);
+    let lines_after = |case| child.case(case).run().log().lines().count();
+    assert_eq!(["abruptly", "not crash-safe", "not crash-safe"].map(lines_after), [0, 51, 1]);
+    assert_eq!(lines_after("exit"), 51);
 }
 
 #[test]

@@ -67,6 +67,12 @@ fn a_bad_value_gets_one_line_and_the_program_still_logs() {
         ("RUST_LOG", "info/(", "regex", "using \"info\""),
         ("RUST_LOG_BUFFER_SIZE", "4 kilos", "expected a size such as 4096 or 64KiB", "using 4096"),
         ("RUST_LOG_BUFFER_SIZE", "1TiB", "at most 256MiB", "using 4096"),
+        (
+            "RUST_LOG_FORMAT",
+            "jsno",
+            "expected json, logfmt or a template",
+            "using the default template",
+        ),
         ("RUST_LOG_FLUSH_MS", "-1\n2", "milliseconds", "using 1000"),
         (
             "RUST_LOG_FORMAT",
@@ -77,7 +83,7 @@ fn a_bad_value_gets_one_line_and_the_program_still_logs() {
         ("RUST_LOG_FORMAT", "{args:>999999}", "at most 1024", "without padding"),
         (
             "RUST_LOG_FORMAT",
-            &"x".repeat(20_000),
+            &"x ".repeat(10_000),
             "the limit is 16384",
             "using the default template",
         ),
@@ -143,4 +149,20 @@ fn the_buffer_size_and_the_interval_decide_what_waits() {
     assert_eq!(written("RUST_LOG_FLUSH_MS", "0"), 100);
     assert_eq!(written("RUST_LOG_BUFFER_SIZE", " 64KiB\r"), 0);
     assert!((80..100).contains(&written("RUST_LOG_BUFFER_SIZE", "")));
+}
+
+#[test]
+fn a_variable_that_has_no_effect_is_reported() {
+    let child = scenario(|| match case().as_str() {
+        "builder" => drop(logspool::Logger::try_with_env_or_str("warn").unwrap().start()),
+        _ => logspool::init().unwrap(),
+    });
+    let stderr = child.case("builder").env("RUST_LOG", "app=debgu").run().stderr;
+    assert!(
+        stderr.contains("\"debgu\" is not a level") && stderr.ends_with("using \"warn\"\n"),
+        "{stderr}"
+    );
+    for (name, value) in [("RUST_LOG_ROTATE", "daily"), ("RUST_LOG_CRASH_SAFE", "1")] {
+        assert!(child.case("init").env(name, value).run().stderr.contains("this logger has none"));
+    }
 }

@@ -119,6 +119,11 @@ mod spec_file {
                 file_logger().start_with_specfile("spec.ini"),
                 Err(logspool::Error::SpecfileExtension(_))
             ));
+            let error = file_logger().start_with_specfile("spec.toml").unwrap_err();
+            assert!(
+                format!("{error:?}")
+                    .starts_with("LevelFilter(invalid log spec: spec.toml: line 1: \"loud\"")
+            );
             assert_eq!(log::max_level(), LevelFilter::Off);
         });
         child.run();

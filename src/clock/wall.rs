@@ -70,14 +70,16 @@ pub(crate) fn now() -> Moment {
 #[inline(never)]
 fn read(stamp: u64) -> Time {
     let time = Time::now();
-    if ticks::are_cycles() {
-        let _ = ANCHOR.try_with(|anchor| {
-            let next = anchor.get().after(stamp, time);
-            if next.cycle == stamp && ticks::stamp().wrapping_sub(stamp) <= MAX_READ {
-                anchor.set(next);
+    let _ = ANCHOR.try_with(|anchor| {
+        if ticks::are_cycles() && stamp.wrapping_sub(anchor.get().cycle) >= SPAN {
+            // The reading above may have been slowed by cold caches. This one is not.
+            let (before, time, after) = (ticks::stamp(), Time::now(), ticks::stamp());
+            let took = after.wrapping_sub(before);
+            if took <= MAX_READ {
+                anchor.set(anchor.get().after(before + took / 2, time));
             }
-        });
-    }
+        }
+    });
     time
 }
 

@@ -13,6 +13,7 @@ use log::LevelFilter;
 use std::path::Path;
 use std::time::Duration;
 
+const SPEC: &str = "RUST_LOG";
 const FILE: &str = "RUST_LOG_FILE";
 const DEFAULT_BUFFER: usize = 4096;
 const DEFAULT_FLUSH_MS: u64 = 1000;
@@ -65,8 +66,7 @@ impl Environment {
     }
 
     pub(super) fn spec(&mut self) -> LogSpecification {
-        const NAME: &str = "RUST_LOG";
-        let Some(value) = self.text(NAME) else { return LevelFilter::Info.into() };
+        let Some(value) = self.text(SPEC) else { return LevelFilter::Info.into() };
         let (spec, mut causes) = match LogSpecification::parse(&value) {
             Ok(spec) => (spec, Vec::new()),
             Err(Error::Parse(cause, rest)) if rest.module_filters.is_empty() => {
@@ -79,7 +79,7 @@ impl Environment {
         causes.extend(spec.doubts().take(4));
         if !causes.is_empty() {
             self.complain(
-                NAME,
+                SPEC,
                 &value,
                 &causes.join("; "),
                 &format!("using {}", quoted(&spec.to_string())),
@@ -133,8 +133,15 @@ impl Environment {
             "json" => FormatChoice::Function(crate::format::json_format),
             #[cfg(feature = "logfmt")]
             "logfmt" => FormatChoice::Function(crate::format::logfmt_format),
-            feature if ["json", "logfmt"].contains(&feature) => {
-                self.complain(NAME, &value, &built_without(feature), "using the default template");
+            // As a template, one word would stand in place of every message.
+            word if !word.is_empty() && word.chars().all(char::is_alphanumeric) => {
+                let cause = match word {
+                    "json" | "logfmt" => built_without(word),
+                    _ => {
+                        "expected json, logfmt or a template such as \"{level} {args}\"".to_owned()
+                    }
+                };
+                self.complain(NAME, &value, &cause, "using the default template");
                 Template::default().into()
             }
             _ => {
@@ -191,6 +198,13 @@ fn built_without(feature: &str) -> String {
 
 fn complaint(name: &str, value: &str, cause: &str, remedy: &str) -> Notice {
     Notice::new(NoticeKind::Setting, format!("{name} is {}; {cause}; {remedy}", quoted(value)))
+}
+
+/// If `RUST_LOG` is malformed, the notice that `used` takes its place.
+pub(super) fn overruled_spec(used: &LogSpecification) -> Option<Notice> {
+    let value = std::env::var(SPEC).ok()?;
+    let Err(Error::Parse(cause, _)) = LogSpecification::parse(&value) else { return None };
+    Some(complaint(SPEC, &value, &cause, &format!("using {}", quoted(&used.to_string()))))
 }
 
 pub(super) fn unusable_file(error: &Error) -> Notice {

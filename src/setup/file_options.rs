@@ -140,14 +140,14 @@ macro_rules! file_methods {
             /// Keeps the file's buffers in a hidden folder beside it, so that every record whose log
             /// call returned survives an abort, a segfault, the OOM killer and `kill -9`.
             ///
-            /// The next start, or [`recover`](crate::recover), appends them to the log. A start that
-            /// finds any does not truncate that log. In [`WriteMode::Direct`](crate::WriteMode::Direct)
-            /// nothing is buffered, so this changes nothing.
+            /// The next start, or [`recover`](crate::recover), appends them to the log. A file that is
+            /// not rotated is appended to, so that a restart does not erase the crashed run. In [`WriteMode::Direct`](crate::WriteMode::Direct)
+            /// nothing is buffered, and so no folder is needed.
             ///
             /// It does not cover loss of power or a crash of the machine; for that, see
             /// [`sync_on_flush`](Self::sync_on_flush) and [`sync_from_level`](Self::sync_from_level).
             pub fn crash_safe(mut self) -> Self {
-                self.file.crash_safe = true;
+                (self.file.crash_safe, self.file.plan.never_truncate) = (true, true);
                 self
             }
 

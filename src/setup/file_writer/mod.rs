@@ -11,7 +11,7 @@ pub use shared::{ArcFileLogWriter, FileLogWriterHandle};
 use super::WriteMode;
 use super::file_options::FileOptions;
 use crate::Error;
-use crate::clock::{self, Zone};
+use crate::clock;
 use crate::dispatch::{LogWriter, Output};
 use crate::format::{DeferredNow, Format, FormatChoice, FormatFunction, default_format};
 use crate::sink::file::{FileSink, FileSpec, LogfileSelector, Plan};
@@ -39,7 +39,6 @@ pub struct FileLogWriter {
     function: FormatFunction,
     max_level: LevelFilter,
     mode: WriteMode,
-    zone: Zone,
 }
 
 impl FileLogWriter {
@@ -63,7 +62,7 @@ impl FileLogWriter {
         };
         let mut output = Output::start(format, Box::new(sink), spool);
         output.sync_level = options.sync_level;
-        Self { output, function, max_level: options.max_level, mode, zone: options.plan.zone }
+        Self { output, function, max_level: options.max_level, mode }
     }
 
     /// The format function; [`default_format`] if the format is a template.
@@ -82,8 +81,9 @@ impl FileLogWriter {
         if builder.mode != self.mode {
             return Err(Error::Reset);
         }
-        let (zone, durable) = (self.zone, self.config()?.0.durable);
-        let new = FileSink::new(Plan { zone, durable, ..builder.file.plan.clone() })?;
+        let Plan { zone, durable, never_truncate, .. } = self.config()?.0;
+        let new =
+            FileSink::new(Plan { zone, durable, never_truncate, ..builder.file.plan.clone() })?;
         recover_for(&new);
         self.with_file(|old, events| {
             if durable {

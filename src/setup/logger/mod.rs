@@ -2,6 +2,7 @@
 
 mod formats;
 mod from_env;
+mod routes;
 #[cfg(feature = "specfile_without_notification")]
 mod spec_file;
 mod start;
@@ -144,12 +145,15 @@ impl Logger {
         LogSpecification::env().map(Self::with)
     }
 
-    /// A logger with the spec in `RUST_LOG`, or in this string if that is unset or malformed.
+    /// A logger with the spec in `RUST_LOG`, or in this string if that is unset or malformed. A
+    /// malformed one is reported at start.
     ///
     /// # Errors
     /// As [`LogSpecification::parse`], for the string.
     pub fn try_with_env_or_str<S: AsRef<str>>(spec: S) -> Result<Self, Error> {
-        LogSpecification::env_or_parse(spec).map(Self::with)
+        let mut logger = Self::with(LogSpecification::env_or_parse(spec)?);
+        logger.notices.extend(super::environment::overruled_spec(&logger.spec));
+        Ok(logger)
     }
 
     /// Passes each record that the spec admits through `filter`.

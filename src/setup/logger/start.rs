@@ -1,20 +1,16 @@
 //! From the builder to a running logger: first all that can fail, then all that changes the process.
 
-use super::{Logger, Origin, Primary, StreamOptions};
+use super::{Logger, Origin, Primary};
 use crate::Error;
 use crate::clock::{self, Zone};
-use crate::dispatch::{
-    Destination, Dispatch, LogWriter, MinimalLogger, NamedWriter, Output, Place, Route, Routes,
-};
-use crate::format::{Format, FormatOptions, LineEnd, Palette};
+use crate::dispatch::{Dispatch, MinimalLogger, Place, Routes};
+use crate::format::Palette;
 use crate::notice::{self, Notice, NoticeKind};
 use crate::os::Stream;
 use crate::setup::handle::{LoggerHandle, Parts};
-use crate::setup::{FileLogWriter, WriteMode, environment};
-use crate::sink::StreamSink;
+use crate::setup::{FileLogWriter, environment, panics};
 use crate::sink::file::FileSink;
-use crate::spool::SpoolOptions;
-use log::{LevelFilter, Log};
+use log::Log;
 use std::sync::Arc;
 
 /// # Starting
@@ -42,9 +38,8 @@ impl Logger {
     fn check(mut self) -> Result<Checked, Error> {
         let palette = match Palette::choose(self.palette.as_deref()) {
             Err(error) if self.origin == Origin::Environment && self.palette.is_none() => {
-                let text =
-                    format!("FLEXI_LOGGER_PALETTE is an {}; using the default", Error::from(error));
-                self.notices.push(Notice::new(NoticeKind::Setting, text));
+                let error = Error::from(error);
+                self.remark(format!("FLEXI_LOGGER_PALETTE is an {error}; using the default"));
                 None
             }
             palette => palette?,
@@ -61,42 +56,31 @@ impl Logger {
             _ => None,
         };
         if self.file.crash_safe && sink.is_none() {
-            let text = "crash-safe mode is for files, and this logger has none; ignoring it";
-            self.notices.push(Notice::new(NoticeKind::Setting, text));
+            self.remark("crash-safe mode is for files, and this logger has none; ignoring it");
         }
         if self.origin == Origin::Code {
-            self.notices
-                .extend(self.spec.doubts().map(|doubt| Notice::new(NoticeKind::Setting, doubt)));
+            self.spec.doubts().collect::<Vec<_>>().into_iter().for_each(|doubt| self.remark(doubt));
+        } else if self.file.plan.rotation.is_some() && sink.is_none() {
+            self.remark("RUST_LOG_ROTATE is for files, and this logger has none; ignoring it");
         }
         Ok(Checked { logger: self, palette, sink })
     }
 
-    fn stream_route(&self, stream: Stream) -> Route {
-        let StreamOptions { format, level, duplicate } = match stream {
-            Stream::Stderr => &self.stderr,
-            Stream::Stdout => &self.stdout,
-        };
-        let format = Format::new(format.clone(), self.console_format_options());
-        let (usual_level, buffering, duplicates_to) = match self.primary {
-            Primary::Stream(primary) if primary == stream => {
-                (LevelFilter::Trace, self.stream_mode.buffering(self.file.overflow), None)
-            }
-            Primary::Stream(_) => (LevelFilter::Off, None, None),
-            _ => ((*duplicate).into(), None, Some(stream)),
-        };
-        let destination = match self.stream_mode {
-            WriteMode::SupportCapture => Destination::Captured(stream, format),
-            _ => Destination::Output(Output::start(
-                format,
-                Box::new(StreamSink::new(stream)),
-                SpoolOptions { buffering, ..SpoolOptions::default() },
-            )),
-        };
-        Route { destination, ceiling: level.unwrap_or(usual_level), duplicates_to }
+    fn remark(&mut self, text: impl Into<String>) {
+        self.notices.push(Notice::new(NoticeKind::Setting, text));
     }
 
-    fn console_format_options(&self) -> FormatOptions {
-        FormatOptions { line_end: LineEnd::Lf, ..self.file.format_options }
+    fn listen_for_requests(&mut self, routes: &Routes, parts: &Parts) {
+        let Some(trigger) = self.reopen_signal else { return };
+        let added =
+            routes.writers().filter_map(|writer| writer.as_any().downcast_ref::<FileLogWriter>());
+        let mut files = parts.file.iter().chain(added);
+        if let Err(error) = files.try_for_each(|file| file.output.spool.reopen_on(trigger)) {
+            self.remark(format!(
+                "cannot listen for {trigger}: {error}; the log is not reopened on it"
+            ));
+        }
+        trigger.caveat().into_iter().for_each(|text| self.remark(text));
     }
 }
 
@@ -117,82 +101,13 @@ impl Checked {
             clock::force_utc();
         }
 
-        let mut parts = Parts::default();
-        let mut ordinary =
-            Vec::from([Stream::Stderr, Stream::Stdout].map(|stream| logger.stream_route(stream)));
-        let mut add = |destination, ceiling| {
-            ordinary.push(Route { destination, ceiling, duplicates_to: None })
-        };
-        if let Some(sink) = sink {
-            let file = parts.file.insert(FileLogWriter::start(
-                sink,
-                logger.file.clone(),
-                logger.file_mode,
-            ));
-            if matches!(logger.primary, Primary::File(Origin::Environment, _)) {
-                file.output.spool.open(clock::Time::now().second);
-            }
-            add(Destination::Output(file.output.clone()), logger.file.max_level);
-        }
-        match std::mem::replace(&mut logger.primary, Primary::Nowhere) {
-            Primary::Writer(mut writer) | Primary::File(_, Some(mut writer)) => {
-                writer.format(logger.writer_format);
-                add(Destination::Writer(writer.into()), logger.writer_level);
-            }
-            #[cfg(feature = "buffer_writer")]
-            Primary::Memory(max_size, format) => {
-                let format =
-                    crate::format::FormatChoice::Function(format.unwrap_or(logger.writer_format));
-                let format = Format::new(format, logger.console_format_options());
-                let sink = parts.memory.insert(crate::sink::memory::MemorySink::new(max_size));
-                add(
-                    Destination::Output(Output::start(
-                        format,
-                        Box::new(sink.clone()),
-                        SpoolOptions::default(),
-                    )),
-                    logger.writer_level,
-                );
-            }
-            Primary::Nowhere | Primary::Stream(_) | Primary::File(_, None) => {}
-        }
-
-        let name = |(name, writer): (String, Box<dyn LogWriter>)| NamedWriter {
-            name,
-            max_level: writer.max_log_level(),
-            writer: writer.into(),
-        };
-        let routes = Routes {
-            filter: logger.filter.map(Arc::from),
-            fields: logger.fields,
-            ordinary,
-            named: logger.named.into_iter().map(name).collect(),
-            errors: Arc::default(),
-        };
-        if let Some(trigger) = logger.reopen_signal {
-            let added = routes
-                .writers()
-                .filter_map(|writer| writer.as_any().downcast_ref::<FileLogWriter>());
-            if let Err(error) = parts
-                .file
-                .iter()
-                .chain(added)
-                .try_for_each(|file| file.output.spool.reopen_on(trigger))
-            {
-                let text =
-                    format!("cannot listen for {trigger}: {error}; the log is not reopened on it");
-                logger.notices.push(Notice::new(NoticeKind::Setting, text));
-            }
-            logger
-                .notices
-                .extend(trigger.caveat().map(|text| Notice::new(NoticeKind::Setting, text)));
-        }
-
+        let (routes, parts) = logger.start_routes(sink);
+        logger.listen_for_requests(&routes, &parts);
         let dispatch = Arc::new(Dispatch::new(logger.spec, routes));
         place.into_iter().for_each(|place| place.install(&dispatch));
         dispatch.reconfigure(|_, _| ());
         if logger.log_panics {
-            crate::setup::panics::log_to(Arc::downgrade(&dispatch));
+            panics::log_to(Arc::downgrade(&dispatch));
         }
         logger.notices.into_iter().for_each(notice::report);
         LoggerHandle::new(dispatch, parts)

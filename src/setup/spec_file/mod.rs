@@ -42,7 +42,7 @@ impl SpecFile {
             file.create(&text).map_err(unusable)?;
         }
         file.seen = file.read().map_err(unusable)?;
-        if let Some(read) = file.parse(&file.seen, notices)? {
+        if let Some(read) = file.parse(&file.seen, notices).map_err(|error| naming(path, error))? {
             *spec = read;
         }
         Ok(file)
@@ -86,6 +86,19 @@ impl SpecFile {
 
     fn notice(&self, text: &str) -> Notice {
         Notice::new(NoticeKind::SpecFile, format!("{}: {text}", self.path.display()))
+    }
+}
+
+/// Makes an error in the file's content name the file.
+fn naming(path: &Path, error: Error) -> Error {
+    let named = |cause: &dyn std::fmt::Display| format!("{}: {cause}", path.display());
+    match error {
+        Error::LevelFilter(cause) => Error::LevelFilter(named(&cause)),
+        Error::Parse(cause, rest) => Error::Parse(named(&cause), rest),
+        Error::SpecfileToml(cause) => {
+            Error::SpecfileToml(serde_core::de::Error::custom(named(&cause)))
+        }
+        other => other,
     }
 }
 

@@ -146,7 +146,9 @@ impl FileSink {
             (None, None) => {
                 let path = self.unrotated_path(second);
                 // A name with a start time exists only if a run began within the same second.
-                if !self.plan.append && path.ends_with(self.lasting_name()) {
+                if !(self.plan.append || self.plan.never_truncate)
+                    && path.ends_with(self.lasting_name())
+                {
                     truncation::truncate(&path)?;
                 }
                 LiveFile::open(&path, &self.plan, second)?

@@ -26,6 +26,8 @@ pub(crate) struct Plan {
     pub(crate) max_archive_age: Option<Duration>,
     pub(crate) cleaner: Cleaner,
     pub(crate) append: bool,
+    /// Without `append`, a rotated file is still archived at start.
+    pub(crate) never_truncate: bool,
     pub(crate) print_message: bool,
     pub(crate) symlink: Option<PathBuf>,
     pub(crate) permissions: Option<u32>,
@@ -43,6 +45,7 @@ impl Plan {
             max_archive_age: None,
             cleaner: Cleaner::Background,
             append: false,
+            never_truncate: false,
             print_message: false,
             symlink: None,
             permissions: None,

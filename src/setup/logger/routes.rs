@@ -1,0 +1,92 @@
+//! Starting the outputs that the builder describes.
+
+use super::{Logger, Origin, Primary, StreamOptions};
+use crate::clock::Time;
+use crate::dispatch::{Destination, LogWriter, NamedWriter, Output, Route, Routes};
+use crate::format::{Format, FormatOptions, LineEnd};
+use crate::os::Stream;
+use crate::setup::handle::Parts;
+use crate::setup::{FileLogWriter, WriteMode};
+use crate::sink::StreamSink;
+use crate::sink::file::FileSink;
+use crate::spool::SpoolOptions;
+use log::LevelFilter;
+use std::mem;
+use std::sync::Arc;
+
+impl Logger {
+    /// Takes the writers, the filter and the fields out of the builder.
+    pub(super) fn start_routes(&mut self, sink: Option<FileSink>) -> (Routes, Parts) {
+        let mut parts = Parts::default();
+        let mut ordinary =
+            vec![self.stream_route(Stream::Stderr), self.stream_route(Stream::Stdout)];
+        if let Some(sink) = sink {
+            let file = FileLogWriter::start(sink, self.file.clone(), self.file_mode);
+            if matches!(self.primary, Primary::File(Origin::Environment, _)) {
+                file.output.spool.open(Time::now().second);
+            }
+            ordinary.push(route(Destination::Output(file.output.clone()), self.file.max_level));
+            parts.file = Some(file);
+        }
+        match mem::replace(&mut self.primary, Primary::Nowhere) {
+            Primary::Writer(mut writer) | Primary::File(_, Some(mut writer)) => {
+                writer.format(self.writer_format);
+                ordinary.push(route(Destination::Writer(writer.into()), self.writer_level));
+            }
+            #[cfg(feature = "buffer_writer")]
+            Primary::Memory(max_size, format) => {
+                use crate::{format::FormatChoice, sink::memory::MemorySink};
+                let format = FormatChoice::Function(format.unwrap_or(self.writer_format));
+                let format = Format::new(format, self.console_format_options());
+                let sink = parts.memory.insert(MemorySink::new(max_size)).clone();
+                let output = Output::start(format, Box::new(sink), SpoolOptions::default());
+                ordinary.push(route(Destination::Output(output), self.writer_level));
+            }
+            Primary::Nowhere | Primary::Stream(_) | Primary::File(_, None) => {}
+        }
+        let routes = Routes {
+            filter: self.filter.take().map(Arc::from),
+            fields: mem::take(&mut self.fields),
+            ordinary,
+            named: mem::take(&mut self.named).into_iter().map(named).collect(),
+            errors: Arc::default(),
+        };
+        (routes, parts)
+    }
+
+    fn stream_route(&self, stream: Stream) -> Route {
+        let StreamOptions { format, level, duplicate } = match stream {
+            Stream::Stderr => &self.stderr,
+            Stream::Stdout => &self.stdout,
+        };
+        let format = Format::new(format.clone(), self.console_format_options());
+        let (usual_level, buffering, duplicates_to) = match self.primary {
+            Primary::Stream(primary) if primary == stream => {
+                (LevelFilter::Trace, self.stream_mode.buffering(self.file.overflow), None)
+            }
+            Primary::Stream(_) => (LevelFilter::Off, None, None),
+            _ => ((*duplicate).into(), None, Some(stream)),
+        };
+        let destination = match self.stream_mode {
+            WriteMode::SupportCapture => Destination::Captured(stream, format),
+            _ => Destination::Output(Output::start(
+                format,
+                Box::new(StreamSink::new(stream)),
+                SpoolOptions { buffering, ..SpoolOptions::default() },
+            )),
+        };
+        Route { destination, ceiling: level.unwrap_or(usual_level), duplicates_to }
+    }
+
+    fn console_format_options(&self) -> FormatOptions {
+        FormatOptions { line_end: LineEnd::Lf, ..self.file.format_options }
+    }
+}
+
+fn route(destination: Destination, ceiling: LevelFilter) -> Route {
+    Route { destination, ceiling, duplicates_to: None }
+}
+
+fn named((name, writer): (String, Box<dyn LogWriter>)) -> NamedWriter {
+    NamedWriter { name, max_level: writer.max_log_level(), writer: writer.into() }
+}
