@@ -34,10 +34,13 @@ impl Output {
 
     #[inline]
     pub(crate) fn write(&self, now: Moment, record: &Record<'_>) {
-        Line::with(|line| {
-            self.format.render(line, now.time, record);
-            self.write_line(now, line.bytes());
-        });
+        Line::with(
+            #[inline(always)]
+            |line| {
+                self.format.render(line, now.time, record);
+                self.write_line(now, line.bytes());
+            },
+        );
         if record.level() <= self.sync_level {
             self.spool.sync();
         }

@@ -25,7 +25,7 @@ impl Line {
     }
 
     /// Runs `work` on an empty line that nothing else is using.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn with<R>(mut work: impl FnMut(&mut Self) -> R) -> R {
         let reused = SCRATCH.try_with(|lines| {
             let mut line = lines.iter().find_map(|line| line.try_borrow_mut().ok())?;
@@ -73,21 +73,24 @@ impl Line {
 
     #[inline(always)]
     pub(crate) fn push(&mut self, bytes: &[u8]) {
-        let (len, to) = (bytes.len(), self.spare(bytes.len()));
+        let len = bytes.len();
+        let to = self.room.get_mut(self.len..).and_then(<[u8]>::first_chunk_mut::<32>);
+        let Some(to) = to.filter(|_| len <= 32) else { return self.push_long(bytes) };
         // Most pieces are a few bytes, for which a call to `memcpy` costs more than the copy.
-        match len {
-            0 => {}
-            1..4 => {
-                to[0] = bytes[0];
-                to[len / 2] = bytes[len / 2];
-                to[len - 1] = bytes[len - 1];
-            }
-            4..8 => copy_ends::<4>(to, bytes),
-            8..16 => copy_ends::<8>(to, bytes),
-            16..=32 => copy_ends::<16>(to, bytes),
-            _ => to.copy_from_slice(bytes),
+        if len >= 8 {
+            if len >= 16 { copy_ends::<16>(to, bytes) } else { copy_ends::<8>(to, bytes) }
+        } else if len >= 4 {
+            copy_ends::<4>(to, bytes);
+        } else if len > 0 {
+            (to[0], to[len / 2], to[len - 1]) = (bytes[0], bytes[len / 2], bytes[len - 1]);
         }
         self.len += len;
+    }
+
+    #[inline(never)]
+    fn push_long(&mut self, bytes: &[u8]) {
+        self.spare(bytes.len()).copy_from_slice(bytes);
+        self.len += bytes.len();
     }
 
     #[inline(always)]
