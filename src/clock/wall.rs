@@ -1,11 +1,11 @@
 //! The wall clock, read about once a millisecond and extended by the cycle counter in between.
 //!
-//! A record needs a stamp anyway, so where stamps are cycles its time comes almost free. Each
-//! thread measures the counter's rate against the wall clock, and relies on it only while two
+//! A record needs a stamp anyway, so where stamps are cycles its time comes almost free. The
+//! counter's rate is measured against the wall clock, and relied on only while two
 //! measurements in a row agree. A step, a slew or a faked clock thus shows within one span.
 
 use super::{Moment, NANOS_PER_SECOND, Time};
-use crate::os::ticks;
+use crate::os::{Lock, ticks};
 use std::cell::Cell;
 
 /// How many cycles a reading is extended for: about a millisecond.
@@ -25,6 +25,9 @@ struct Anchor {
     reach: u64,
 }
 
+/// The latest anchor. Each thread copies it once a span, if nobody else is just doing so.
+static SHARED: Lock<Anchor> = Lock::new(Anchor::NONE);
+
 thread_local! {
     static ANCHOR: Cell<Anchor> = const { Cell::new(Anchor::NONE) };
 }
@@ -43,6 +46,19 @@ impl Anchor {
         // The turn of a second decides dates and rotation, so it is always really read.
         (nanos < u64::from(NANOS_PER_SECOND))
             .then_some(Time { second: self.time.second, nanos: nanos as u32 })
+    }
+
+    /// Reads the wall clock again if a span has passed. The caller has just read it, so this
+    /// reading is not slowed by cold caches.
+    fn renew(&mut self) -> Self {
+        let before = ticks::stamp();
+        if before.wrapping_sub(self.cycle) >= SPAN {
+            let (time, took) = (Time::now(), ticks::stamp().wrapping_sub(before));
+            if took <= MAX_READ {
+                *self = self.after(before + took / 2, time);
+            }
+        }
+        *self
     }
 
     /// The anchor to use once the wall clock has read `time` at `cycle`.
@@ -72,12 +88,7 @@ fn read(stamp: u64) -> Time {
     let time = Time::now();
     let _ = ANCHOR.try_with(|anchor| {
         if ticks::are_cycles() && stamp.wrapping_sub(anchor.get().cycle) >= SPAN {
-            // The reading above may have been slowed by cold caches. This one is not.
-            let (before, time, after) = (ticks::stamp(), Time::now(), ticks::stamp());
-            let took = after.wrapping_sub(before);
-            if took <= MAX_READ {
-                anchor.set(anchor.get().after(before + took / 2, time));
-            }
+            SHARED.try_lock().into_iter().for_each(|mut shared| anchor.set(shared.renew()));
         }
     });
     time
