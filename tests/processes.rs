@@ -120,9 +120,12 @@ mod fork {
             (0..2).for_each(|n| join(fork(|| info!("0 {n}"))));
             info!("0 2");
         });
-        variants(&child)
-            .iter()
-            .for_each(|child| assert_eq!(count_numbered(&child.run().log()), [3]));
+        // Crash-safe mode never truncates.
+        for (case, kept) in [("plain", ""), ("crash-safe", "an earlier run\n")] {
+            for child in child.case(case).in_each_mode() {
+                assert_eq!(child.run().log(), format!("{kept}0 0\n0 1\n0 2\n"));
+            }
+        }
     }
 
     #[test]
