@@ -27,6 +27,11 @@ impl<T: Send + Sync, D: DataPtrConvert<T>> Default for Cache<T, D> {
 }
 
 impl<T: Send + Sync, D: DataPtrConvert<T>> Cache<T, D> {
+    #[inline]
+    pub(crate) fn address(&self) -> usize {
+        self.address.get()
+    }
+
     /// Lends the cached value, if it is the one at `address`.
     #[inline]
     pub(crate) fn lend(&self, address: usize) -> Option<Loan<'_, T, D>> {

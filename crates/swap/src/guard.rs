@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::cache::Loan;
 use crate::pointer::{self, DataPtrConvert};
 use crate::protocol::Shared;
-use crate::thread_id::ThreadId;
+use crate::thread_id::{QuickLoan, ThreadId};
 
 /// The value that a cell held when it was [loaded](crate::SwapArcAnyMeta::load).
 ///
@@ -56,9 +56,19 @@ pub struct SwapArcGuard<
     const METADATA_BITS: u32 = 0,
 > {
     value: ManuallyDrop<D>,
+    _hold: Hold<'a, T, D>,
+}
+
+/// Has the compiler lay out the other branch as the straight one.
+#[cold]
+#[inline]
+fn less_likely() {}
+
+/// What keeps a guard's value alive.
+enum Hold<'a, T: Send + Sync, D: DataPtrConvert<T>> {
+    Quick { _loan: QuickLoan<T, D> },
     // Fields drop in order: the loan ends while the id is still this thread's.
-    _loan: Loan<'a, T, D>,
-    _id: ThreadId,
+    Cached { _loan: Loan<'a, T, D>, _id: ThreadId },
 }
 
 impl<'a, T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
@@ -66,15 +76,20 @@ impl<'a, T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
 {
     #[inline]
     pub(crate) fn load(shared: &'a Shared<T, D, METADATA_BITS>) -> Self {
-        let id = ThreadId::current();
-        // SAFETY: the guard keeps `id` for longer than the loan, and so cannot be sent.
-        let loan = unsafe { shared.load(&id) };
-        Self {
-            // SAFETY: the address comes from a `D`, and the loan lasts as long as the view.
-            value: unsafe { pointer::view(loan.address()) },
-            _loan: loan,
-            _id: id,
-        }
+        let address = shared.address();
+        // SAFETY: the guard borrows the cell.
+        let (address, _hold) = match unsafe { shared.load_quickly(address) } {
+            Some(_loan) => (address, Hold::Quick { _loan }),
+            None => {
+                less_likely();
+                let _id = ThreadId::current();
+                // SAFETY: the guard keeps the id for longer than the loan, and so cannot be sent.
+                let _loan = unsafe { shared.load(&_id, address) };
+                (_loan.address(), Hold::Cached { _loan, _id })
+            }
+        };
+        // SAFETY: the address comes from a `D`, and the loan lasts as long as the view.
+        Self { value: unsafe { pointer::view(address) }, _hold }
     }
 }
 

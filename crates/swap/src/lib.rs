@@ -35,7 +35,7 @@
 //!
 //! # Costs
 //!
-//! A cell takes 384 bytes, and a slot of 128 bytes for each thread, counting the most that have
+//! A load is fastest from the cell that its thread loaded last. A cell takes 384 bytes, and a slot of 128 bytes for each thread, counting the most that have
 //! used any cell at once and rounding up to a power of two. A store reads one word of each slot.
 //! A thread never gives its slot back if it forgets a guard, or if its very first load comes after
 //! all its Rust thread-local destructors, as in a C `pthread_key_create` destructor.
@@ -45,6 +45,7 @@
 mod cache;
 mod cell;
 mod guard;
+mod memo;
 mod metadata;
 mod pointer;
 mod protocol;

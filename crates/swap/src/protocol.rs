@@ -12,7 +12,7 @@
 //!
 //! The reader loads the word. If the address is the cached one, it lends out the cached value; the
 //! cache's reference rules out that the address was reused. By coherence, the load cannot miss a
-//! store that happens before it.
+//! store that happens before it. The thread's [memo](crate::memo) is a shorter way to the same answer.
 //!
 //! # Reading a changed cell
 //!
@@ -60,10 +60,11 @@ use std::mem::ManuallyDrop;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 
 use crate::cache::{Cache, Loan};
+use crate::memo::{Memo, NO_CELL};
 use crate::pointer::{self, DataPtrConvert};
 use crate::sync::{AtomicU64, AtomicUsize, Cell};
 use crate::table::Table;
-use crate::thread_id::ThreadId;
+use crate::thread_id::{QuickLoan, ThreadId};
 
 /// Also the answer "null", which needs no protection.
 const IDLE: u64 = 0;
@@ -103,6 +104,8 @@ pub(crate) struct Shared<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BI
     word: Padded<AtomicUsize>,
     /// Also makes the cell invariant in `T` and `D`, as anything written through `&self` must be.
     slots: Table<Slot<T, D>>,
+    /// Unique in the process, for memos to know the cell by.
+    number: u64,
 }
 
 impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D, METADATA_BITS> {
@@ -113,7 +116,10 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     };
 
     pub(crate) fn new(value: D) -> Self {
-        Self { word: Padded(AtomicUsize::new(Self::admit(value))), slots: Table::new() }
+        static NEXT: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(NO_CELL + 1);
+        // Relaxed: only uniqueness matters.
+        let number = NEXT.fetch_add(1, Relaxed);
+        Self { word: Padded(AtomicUsize::new(Self::admit(value))), slots: Table::new(), number }
     }
 
     /// Turns `value` into an address that has room for the metadata and the hazard's tags.
@@ -127,27 +133,47 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         address
     }
 
-    /// Lends the current value, whose address comes from a `D`.
+    /// The current value's address, which keeps nothing alive.
+    #[inline]
+    pub(crate) fn address(&self) -> usize {
+        // Acquire: a cached value was acquired already, but if it has been stored again, the
+        // caller may rely on what its writer did in between.
+        self.word.0.load(Acquire) & !Self::METADATA
+    }
+
+    /// Lends the value at `address`, if this thread's memo has it.
+    ///
+    /// # Safety
+    ///
+    /// The loan must not be used once the cell is gone.
+    #[inline]
+    pub(crate) unsafe fn load_quickly(&self, address: usize) -> Option<QuickLoan<T, D>> {
+        // SAFETY: the number is this cell's; the rest is passed on to the caller.
+        unsafe { QuickLoan::open(self.number, address) }
+    }
+
+    /// Lends the value at `address` or a later one. The loan's address comes from a `D`.
     ///
     /// # Safety
     ///
     /// The caller must keep `id` on this thread until the loan has ended.
     #[inline]
-    pub(crate) unsafe fn load(&self, id: &ThreadId) -> Loan<'_, T, D> {
+    pub(crate) unsafe fn load(&self, id: &ThreadId, address: usize) -> Loan<'_, T, D> {
         let slot = self.slots.get(id.position());
-        // Acquire: the cached value was acquired already, but if it has been stored again, the
-        // caller may rely on what its writer did in between.
-        let address = self.word.0.load(Acquire) & !Self::METADATA;
-        match slot.cache.lend(address) {
-            Some(loan) => loan,
-            None => self.refresh(slot),
-        }
+        let loan = slot.cache.lend(address).unwrap_or_else(|| self.refresh(slot, id.memo()));
+        // Not the loan's address: a destructor that `refresh` ran may have moved the cache on.
+        id.memo().note(self.number, slot.cache.address());
+        loan
     }
 
     /// The reader's five steps, on the calling thread's own slot.
     #[cold]
     #[inline(never)]
-    fn refresh<'a>(&self, slot: &'a Slot<T, D>) -> Loan<'a, T, D> {
+    fn refresh<'a>(&self, slot: &'a Slot<T, D>, memo: &Memo) -> Loan<'a, T, D> {
+        if let Some(lent) = memo.withdraw(self.number) {
+            // SAFETY: the memo named this cell, so the cache still holds that address.
+            unsafe { pointer::retain::<T, D>(lent) };
+        }
         let ticket = slot.next_ticket.get();
         slot.next_ticket.set(ticket + 2);
         // Release: a writer that finds the ticket samples after all that precedes this load, and

@@ -5,12 +5,16 @@
 //!
 //! A thread and its guards each hold a counted handle to the id. A guard kept in a thread-local may
 //! outlive the thread's own handle, and the id must not pass to another thread until it is gone.
-//! A load after that claims an id for as long as its guard lives.
+//! A load after that claims an id for as long as its guard lives. An open [`QuickLoan`] keeps the id
+//! as a handle does.
 
 use std::cell::Cell;
+use std::marker::PhantomData;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use crate::memo::Memo;
+use crate::pointer::{self, DataPtrConvert};
 use crate::sync::{AtomicUsize, per_thread};
 use crate::table::{Position, Table};
 
@@ -31,9 +35,10 @@ per_thread! {
 }
 
 /// One bit of `TAKEN`, set by this thread.
-// Aligned so that `handles`, which every load writes, shares its cache line with nothing.
+// Aligned so that the counters, which loads write, share their cache lines with nothing.
 #[repr(align(64))]
 struct Claim {
+    memo: Memo,
     /// Wide enough that forgotten handles cannot overflow it.
     handles: Cell<u64>,
     position: Position,
@@ -55,6 +60,7 @@ impl Claim {
                 taken |= word.fetch_or(bit, Acquire);
                 if taken & bit == 0 {
                     return Self {
+                        memo: Memo::new(),
                         handles: Cell::new(0),
                         position: Position::of(index * usize::BITS as usize + free),
                         word,
@@ -94,8 +100,13 @@ impl ThreadId {
     }
 
     #[inline]
+    pub(crate) fn memo(&self) -> &Memo {
+        &self.claim().memo
+    }
+
+    #[inline]
     fn claim(&self) -> &Claim {
-        // SAFETY: a claim lives until its last handle is dropped.
+        // SAFETY: a claim lives at least until its last handle is dropped.
         unsafe { self.0.as_ref() }
     }
 
@@ -123,10 +134,14 @@ impl ThreadId {
 
     /// # Safety
     ///
-    /// The last handle to `claim` must be gone.
+    /// The last handle to `claim` must be gone. If quick loans are open, the last of them frees it.
     #[cold]
     #[inline(never)]
     unsafe fn free(claim: NonNull<Claim>) {
+        // SAFETY: the claim is freed only below.
+        if unsafe { claim.as_ref() }.memo.leave_duty() {
+            return;
+        }
         // If this fails, `CURRENT` is destroyed and its content can never be read again.
         let _ = CURRENT.try_with(|current| current.set(None));
         // SAFETY: `enrol` leaked this box, and nothing points to it any more.
@@ -142,6 +157,57 @@ impl Drop for ThreadId {
         if handles == 0 {
             // SAFETY: this was the last handle.
             unsafe { Self::free(self.0) };
+        }
+    }
+}
+
+/// Keeps the value at one address alive, by the [`Memo`] of this thread's claim.
+pub(crate) struct QuickLoan<T: Send + Sync, D: DataPtrConvert<T>> {
+    claim: NonNull<Claim>,
+    address: usize,
+    owns: PhantomData<(D, fn() -> T)>,
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>> QuickLoan<T, D> {
+    /// # Safety
+    ///
+    /// The cell numbered `cell` must hold a `D`, and outlive the loan's use.
+    #[inline]
+    pub(crate) unsafe fn open(cell: u64, address: usize) -> Option<Self> {
+        let claim = CURRENT.try_with(Cell::get).ok()??;
+        // SAFETY: `free` clears `CURRENT` before it frees a claim.
+        unsafe { claim.as_ref() }.memo.lend(cell, address).then(|| Self {
+            claim,
+            address,
+            owns: PhantomData,
+        })
+    }
+
+    /// # Safety
+    ///
+    /// The last quick loan of `claim`, which was of `address`, has just ended.
+    #[cold]
+    #[inline(never)]
+    unsafe fn end_last(claim: NonNull<Claim>, address: usize) {
+        // SAFETY: the caller's loan, the last, has kept the claim alive. This handle takes over,
+        // and frees the claim if it is the only one.
+        let id = unsafe { ThreadId::share(claim) };
+        if id.memo().take_duty() {
+            // SAFETY: the reference was added for the loans of this address. The memo is in order,
+            // so the value's destructor may panic or use a cell.
+            unsafe { pointer::release::<T, D>(address) };
+        }
+    }
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>> Drop for QuickLoan<T, D> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: a claim is not freed while a quick loan is open, and this one ends only here.
+        unsafe {
+            if self.claim.as_ref().memo.end_loan() {
+                Self::end_last(self.claim, self.address);
+            }
         }
     }
 }
