@@ -171,7 +171,9 @@ fn environment(value: Option<&str>) -> Outcome {
     report("env", LogSpecification::env().map(describe));
     report("env_or_parse", LogSpecification::env_or_parse("error").map(describe));
     report("try_with_env", Logger::try_with_env().map(drop));
-    let _handle = Logger::try_with_env_or_str("info")?.log_to_stdout().start()?;
+    // Only logspool reports that it overrules a malformed variable.
+    let logger = Logger::try_with_env_or_str("info")?.log_to_stdout();
+    let _handle = logger.error_channel(flexi_logger::ErrorChannel::DevNull).start()?;
     each_level("by the environment");
     Ok(())
 }
