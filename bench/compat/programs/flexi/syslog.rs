@@ -2,11 +2,11 @@
 //! flexi_logger 0.31 panics when it writes there.
 
 use crate::{Outcome, Scenarios};
-use flexi_logger::Logger;
 use flexi_logger::writers::{
-    SyslogConnection, SyslogFacility, SyslogLineHeader, SyslogSeverity, SyslogWriter,
-    syslog_format_with_thread,
+    syslog_format_with_thread, SyslogConnection, SyslogFacility, SyslogLineHeader, SyslogSeverity,
+    SyslogWriter,
 };
+use flexi_logger::Logger;
 use std::io::Read;
 use std::net::UdpSocket;
 use std::os::unix::net::{UnixDatagram, UnixListener};
