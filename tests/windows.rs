@@ -251,6 +251,24 @@ fn an_exit_by_another_module_among_busy_threads_neither_hangs_nor_loses_in_silen
     }
 }
 
+/// A starting thread and an ending one each run a callback of the logger's under a lock of the system's.
+#[test]
+fn threads_that_start_while_others_end_do_not_hang() {
+    let child = scenario(|| {
+        file_logger().write_mode(mode()).start().unwrap();
+        thread::scope(|scope| {
+            for id in 0..4 {
+                scope.spawn(move || {
+                    (0..250).for_each(|n| thread::spawn(move || info!("{id} {n}")).join().unwrap());
+                });
+            }
+        });
+    });
+    for child in child.in_each_mode() {
+        assert_eq!(count_numbered(&child.run().log()), [250; 4]);
+    }
+}
+
 #[test]
 fn a_console_gets_text_that_is_not_ascii() {
     use windows_sys::Win32::System::Console::*;

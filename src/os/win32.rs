@@ -1,13 +1,13 @@
 //! The conventions of Windows calls: wide strings, how they fail, and who answers them.
 
-use std::ffi::OsStr;
+use std::ffi::{CStr, OsStr};
 use std::io;
 use std::os::windows::ffi::OsStrExt;
 use std::os::windows::io::{FromRawHandle, OwnedHandle};
 use std::sync::LazyLock;
 use windows_sys::Win32::Foundation::{HANDLE, INVALID_HANDLE_VALUE};
 use windows_sys::Win32::System::LibraryLoader::{GetModuleHandleW, GetProcAddress};
-use windows_sys::{s, w};
+use windows_sys::w;
 
 /// `text` in UTF-16, ending with a zero.
 pub(super) fn wide(text: impl AsRef<OsStr>) -> Vec<u16> {
@@ -29,12 +29,18 @@ pub(super) unsafe fn own(handle: HANDLE) -> io::Result<OwnedHandle> {
     Ok(unsafe { OwnedHandle::from_raw_handle(handle) })
 }
 
-/// The first call may take the loader's lock, under which an ending thread drains. It must therefore
-/// come under no lock of the logger's.
+/// A function whose true type the caller must know.
+pub(super) type Export = unsafe extern "system" fn() -> isize;
+
+/// This takes the loader's lock, under which a starting thread takes other locks of the system's and
+/// an ending thread drains. It must therefore come under no lock at all.
+pub(super) fn ntdll_export(name: &CStr) -> Option<Export> {
+    // SAFETY: both names end with a zero, and every process has that module.
+    unsafe { GetProcAddress(GetModuleHandleW(w!("ntdll")), name.as_ptr().cast()) }
+}
+
+/// The first call is bound as [`ntdll_export`] is.
 pub(super) fn is_wine() -> bool {
-    static IS_WINE: LazyLock<bool> = LazyLock::new(|| {
-        // SAFETY: both names end with a zero, and every process has that module.
-        unsafe { GetProcAddress(GetModuleHandleW(w!("ntdll")), s!("wine_get_version")) }.is_some()
-    });
+    static IS_WINE: LazyLock<bool> = LazyLock::new(|| ntdll_export(c"wine_get_version").is_some());
     *IS_WINE
 }

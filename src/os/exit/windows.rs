@@ -10,7 +10,7 @@
 
 use super::{CUT_SHORT, import, run_hook};
 use crate::os::Stream;
-use crate::os::win32::is_wine;
+use crate::os::win32::{Export, is_wine, ntdll_export};
 use std::ffi::{c_int, c_void};
 use std::io::Write;
 use std::sync::OnceLock;
@@ -18,14 +18,12 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 use std::{mem, ptr};
 use windows_sys::Win32::System::LibraryLoader::{
     GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS, GET_MODULE_HANDLE_EX_FLAG_PIN, GetModuleHandleExW,
-    GetModuleHandleW, GetProcAddress,
 };
 use windows_sys::Win32::System::Threading::{
     FlsAlloc, FlsSetValue, GetCurrentProcess, TerminateProcess,
 };
-use windows_sys::{s, w};
 
-type Export = unsafe extern "system" fn() -> isize;
+type IsEnding = extern "system" fn() -> u8;
 type Exit = unsafe extern "system" fn(u32) -> !;
 type LoaderCallback = extern "system" fn(*mut c_void, u32, *mut c_void);
 
@@ -42,7 +40,14 @@ static EARLIER_EXIT: AtomicPtr<c_void> = AtomicPtr::new(ptr::null_mut());
 
 /// Wine does not tell a program's loader callback of the end. It does run the destructors of the
 /// last thread's fiber-locals, so there the thread that starts the logger and all later ones are given one.
-static FIBER_LOCAL: OnceLock<u32> = OnceLock::new();
+struct WineWatch {
+    fiber_local: u32,
+    /// Looked up ahead. A destructor runs under the fiber-locals' lock and a look-up takes the
+    /// loader's, while a starting thread takes the two in the other order.
+    is_ending: IsEnding,
+}
+
+static WINE_WATCH: OnceLock<WineWatch> = OnceLock::new();
 
 // SAFETY: the loader takes each pointer in the sections `.CRT$XL*` for a function of this type. The
 // name sorts before `.CRT$XLB`, whose callback runs the destructors of thread-locals.
@@ -55,9 +60,13 @@ unsafe extern "C" {
 }
 
 pub(super) fn install() {
-    if is_wine() {
-        // SAFETY: the destructor is a plain function that does not unwind.
-        FIBER_LOCAL.get_or_init(|| unsafe { FlsAlloc(Some(on_fiber_end)) });
+    if let Some(export) = ntdll_export(c"RtlDllShutdownInProgress").filter(|_| is_wine()) {
+        WINE_WATCH.get_or_init(|| WineWatch {
+            // SAFETY: the destructor is a plain function that does not unwind.
+            fiber_local: unsafe { FlsAlloc(Some(on_fiber_end)) },
+            // SAFETY: the function has that type.
+            is_ending: unsafe { mem::transmute::<Export, IsEnding>(export) },
+        });
         watch_this_thread();
     }
     atexit(run_hook_in_time);
@@ -99,19 +108,14 @@ extern "system" fn on_loader_event(_module: *mut c_void, event: u32, _reserved: 
 }
 
 fn watch_this_thread() {
-    if let Some(&index) = FIBER_LOCAL.get() {
+    if let Some(watch) = WINE_WATCH.get() {
         // SAFETY: a bad index is refused, and the value, which must not be null, is never read.
-        unsafe { FlsSetValue(index, ptr::dangling()) };
+        unsafe { FlsSetValue(watch.fiber_local, ptr::dangling()) };
     }
 }
 
 extern "system" fn on_fiber_end(_value: *const c_void) {
-    // SAFETY: both names end with a zero, and the function has that type.
-    let is_ending = unsafe {
-        GetProcAddress(GetModuleHandleW(w!("ntdll")), s!("RtlDllShutdownInProgress"))
-            .is_some_and(|ask| mem::transmute::<Export, extern "system" fn() -> u8>(ask)() != 0)
-    };
-    if is_ending {
+    if WINE_WATCH.get().is_some_and(|watch| (watch.is_ending)() != 0) {
         run_hook_alone();
     }
 }
