@@ -26,7 +26,7 @@ const CELLS: [(&str, Timer); 5] = [
     ("`RwLock<Arc<T>>`", Operation::time::<RwLock<Arc<u64>>>),
 ];
 
-const ROWS: [(Operation, usize); 8] = [
+const ROWS: [(Operation, usize); 10] = [
     (Operation::Load, 1),
     (Operation::Load, 2),
     (Operation::LoadBesideWriter, 1),
@@ -35,7 +35,12 @@ const ROWS: [(Operation, usize); 8] = [
     (Operation::LoadFull, 2),
     (Operation::Store, 1),
     (Operation::Store, 2),
+    (Operation::LoadTwoCells, 1),
+    (Operation::LoadNested, 1),
 ];
+
+/// The machine's speed changes within a second, so the cells take many short turns.
+const TURNS_PER_ROUND: usize = 5;
 
 fn child(trial: &Trial) -> Result<()> {
     let (&(operation, threads), (_, timer)) = trial.pick(&ROWS, &CELLS)?;
@@ -47,7 +52,7 @@ fn compare(options: &Options, goals: &mut Vec<Goal>) -> Result<Vec<Table>> {
     let mut rows = Vec::new();
     for (row, (operation, threads)) in ROWS.into_iter().enumerate() {
         let mut figures: [Vec<f64>; CELLS.len()] = Default::default();
-        for _ in 0..options.rounds {
+        for _ in 0..options.rounds * TURNS_PER_ROUND {
             for (cell, figures) in figures.iter_mut().enumerate() {
                 match STUDY.figure(row, cell) {
                     Ok(figure) => figures.push(figure),
@@ -61,20 +66,18 @@ fn compare(options: &Options, goals: &mut Vec<Goal>) -> Result<Vec<Table>> {
         let best = |peers: &[Option<f64>]| peers.iter().flatten().copied().reduce(f64::min);
         let ours_over = |peers| Some(medians[0]? / best(peers)?);
         let name = format!("{}, {}", operation.label(), case::threads(threads));
-        goals.push(match operation {
-            Operation::Load => {
-                let lead = ours_over(&medians[1..]).map(f64::recip);
-                Goal::new(
-                    format!("Swap cell: speed over the best other's, {name}"),
-                    Bound::AtLeast(1.5),
-                    lead,
-                )
-            }
-            _ => Goal::new(
+        goals.extend(match operation {
+            Operation::Load => Some(Goal::new(
+                format!("Swap cell: speed over the best other's, {name}"),
+                Bound::AtLeast(1.5),
+                ours_over(&medians[1..]).map(f64::recip),
+            )),
+            Operation::LoadTwoCells | Operation::LoadNested => None,
+            _ => Some(Goal::new(
                 format!("Swap cell: cost over the best crate's, {name}"),
                 Bound::AtMost(1.5),
                 ours_over(&medians[1..4]),
-            ),
+            )),
         });
         rows.push([name].into_iter().chain(medians.map(|ns| table::number(ns, 1))).collect());
     }

@@ -8,12 +8,14 @@ use std::time::{Duration, Instant};
 
 use super::cells::Cell;
 
-const RUN: Duration = Duration::from_millis(120);
+const RUN: Duration = Duration::from_millis(30);
 const CALLS_BETWEEN_CLOCK_READINGS: u32 = 4096;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operation {
     Load,
+    LoadTwoCells,
+    LoadNested,
     LoadBesideWriter,
     LoadFull,
     Store,
@@ -23,6 +25,8 @@ impl Operation {
     pub fn label(self) -> &'static str {
         match self {
             Self::Load => "`load`",
+            Self::LoadTwoCells => "`load` of two cells in turn",
+            Self::LoadNested => "`load` under an open guard",
             Self::LoadBesideWriter => "`load` beside a writer",
             Self::LoadFull => "`load_full`",
             Self::Store => "`store`",
@@ -31,8 +35,9 @@ impl Operation {
 
     /// Nanoseconds per call, as each of `threads` calling threads sees it.
     pub fn time<C: Cell>(self, threads: usize) -> f64 {
-        let (cell, done) = (Box::new(C::new(Arc::new(1))), AtomicBool::new(false));
-        let (cell, ready) = (&*cell, Barrier::new(threads));
+        let [cell, other] = &[1, 2].map(|value| Box::new(C::new(Arc::new(value))));
+        let (cell, other) = (&**cell, &**other);
+        let (ready, done) = (Barrier::new(threads), AtomicBool::new(false));
         let work = |caller| {
             if self == Self::LoadBesideWriter {
                 pin(|cores| 1 + caller % cores.saturating_sub(1).max(1));
@@ -40,6 +45,10 @@ impl Operation {
             ready.wait();
             match self {
                 Self::Load | Self::LoadBesideWriter => repeat(|| black_box(cell).load()),
+                Self::LoadTwoCells => {
+                    repeat(|| black_box(cell).load() + black_box(other).load()) / 2.0
+                }
+                Self::LoadNested => cell.under_guard(|| repeat(|| black_box(cell).load())),
                 Self::LoadFull => repeat(|| *black_box(cell).load_full()),
                 Self::Store => repeat(|| black_box(cell).store(Arc::new(2))),
             }

@@ -1,7 +1,7 @@
-//! One thread's reference to the value that it last loaded, and the loans made from it.
+//! The value that one thread last loaded from a cell, and the loans made of it.
 //!
-//! A loan borrows the cache's reference and is merely counted. When the cache moves on to another
-//! value, it first adds a real reference for each open loan, so loans never hold the cache back.
+//! The slot's hazard keeps that value alive, so a loan is merely counted. Before the cache moves on
+//! to another value, it adds a real reference for each open loan, so loans never hold it back.
 //!
 //! Loans of one address are interchangeable. One that ends takes itself off the count if the cache
 //! is counting loans of its address, and otherwise releases one of the added references. So for
@@ -13,7 +13,7 @@ use crate::pointer::{self, DataPtrConvert};
 use crate::sync::Cell;
 
 pub(crate) struct Cache<T: Send + Sync, D: DataPtrConvert<T>> {
-    /// Null, or an address with a reference that the cache owns.
+    /// Null, or the address that the slot's hazard names.
     address: Cell<usize>,
     /// Wide enough that forgotten loans cannot overflow it.
     loans: Cell<u64>,
@@ -41,29 +41,28 @@ impl<T: Send + Sync, D: DataPtrConvert<T>> Cache<T, D> {
         })
     }
 
+    /// Gives each counted loan a reference of its own.
+    ///
+    /// # Safety
+    ///
+    /// The cached value must be alive.
+    pub(crate) unsafe fn secure_loans(&self) {
+        for _ in 0..self.loans.replace(0) {
+            // SAFETY: passed on to the caller.
+            unsafe { pointer::retain::<T, D>(self.address.get()) };
+        }
+    }
+
     /// Caches the value at `address` in place of the previous one, and lends it.
     ///
     /// # Safety
     ///
-    /// `address` must come from a `D`, with a reference that the caller hands over.
-    pub(crate) unsafe fn replace(&self, address: usize) -> Loan<'_, T, D> {
-        let stale = self.address.replace(address);
-        for _ in 0..self.loans.replace(1) {
-            // SAFETY: the cache's reference to `stale` is not released yet.
-            unsafe { pointer::retain::<T, D>(stale) };
-        }
-        let loan = Loan { cache: self, address };
-        // SAFETY: this was the cache's reference. It goes last, with the cache in order, because
-        // the value's destructor may panic or use the cell.
-        unsafe { pointer::release::<T, D>(stale) };
-        loan
-    }
-}
-
-impl<T: Send + Sync, D: DataPtrConvert<T>> Drop for Cache<T, D> {
-    fn drop(&mut self) {
-        // SAFETY: the cache owns this reference, and no loan can be used once the cache is gone.
-        unsafe { pointer::release::<T, D>(self.address.get()) };
+    /// No loan may be counted. `address` must come from a `D`, and stay alive until the loans are
+    /// next secured.
+    pub(crate) unsafe fn move_to(&self, address: usize) -> Loan<'_, T, D> {
+        self.address.set(address);
+        self.loans.set(1);
+        Loan { cache: self, address }
     }
 }
 
@@ -94,8 +93,8 @@ impl<T: Send + Sync, D: DataPtrConvert<T>> Drop for Loan<'_, T, D> {
         if self.cache.address.get() == self.address && loans != 0 {
             self.cache.loans.set(loans - 1);
         } else {
-            // SAFETY: no loan of this address is counted, so `replace` added a reference for each
-            // that is open, this one included.
+            // SAFETY: no loan of this address is counted, so `secure_loans` added a reference for
+            // each that is open, this one included.
             unsafe { release::<T, D>(self.address) };
         }
     }

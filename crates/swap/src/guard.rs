@@ -59,16 +59,30 @@ pub struct SwapArcGuard<
     _hold: Hold<'a, T, D>,
 }
 
-/// Has the compiler lay out the other branch as the straight one.
-#[cold]
-#[inline]
-fn less_likely() {}
-
 /// What keeps a guard's value alive.
 enum Hold<'a, T: Send + Sync, D: DataPtrConvert<T>> {
     Quick { _loan: QuickLoan<T, D> },
+    Cached { _loan: CachedLoan<'a, T, D> },
+}
+
+struct CachedLoan<'a, T: Send + Sync, D: DataPtrConvert<T>> {
     // Fields drop in order: the loan ends while the id is still this thread's.
-    Cached { _loan: Loan<'a, T, D>, _id: ThreadId },
+    loan: Loan<'a, T, D>,
+    _id: ThreadId,
+}
+
+impl<'a, T: Send + Sync, D: DataPtrConvert<T>> CachedLoan<'a, T, D> {
+    /// Out of line, so that a load is small enough to be inlined wherever it is used.
+    #[cold]
+    #[inline(never)]
+    fn open<const METADATA_BITS: u32>(
+        shared: &'a Shared<T, D, METADATA_BITS>,
+        address: usize,
+    ) -> Self {
+        let _id = ThreadId::current();
+        // SAFETY: this keeps the id for longer than the loan, and so cannot be sent.
+        Self { loan: unsafe { shared.load(&_id, address) }, _id }
+    }
 }
 
 impl<'a, T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
@@ -81,11 +95,8 @@ impl<'a, T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
         let (address, _hold) = match unsafe { shared.load_quickly(address) } {
             Some(_loan) => (address, Hold::Quick { _loan }),
             None => {
-                less_likely();
-                let _id = ThreadId::current();
-                // SAFETY: the guard keeps the id for longer than the loan, and so cannot be sent.
-                let _loan = unsafe { shared.load(&_id, address) };
-                (_loan.address(), Hold::Cached { _loan, _id })
+                let _loan = CachedLoan::open(shared, address);
+                (_loan.loan.address(), Hold::Cached { _loan })
             }
         };
         // SAFETY: the address comes from a `D`, and the loan lasts as long as the view.

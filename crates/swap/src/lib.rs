@@ -35,8 +35,13 @@
 //!
 //! # Costs
 //!
-//! A load is fastest from the cell that its thread loaded last. A cell takes 384 bytes, and a slot of 128 bytes for each thread, counting the most that have
-//! used any cell at once and rounding up to a power of two. A store reads one word of each slot.
+//! A thread has a shortcut to each of up to eight cells, for one guard at a time. A load takes a few
+//! nanoseconds longer if a guard of that cell is still open, or another cell has taken its shortcut.
+//!
+//! A cell takes 384 bytes, and a slot of 128 bytes for each thread, counting the most that have used
+//! any cell at once and rounding up to a power of two. A store reads one word of each slot, and adds
+//! a reference for each thread that had loaded the old value.
+//!
 //! A thread never gives its slot back if it forgets a guard, or if its very first load comes after
 //! all its Rust thread-local destructors, as in a C `pthread_key_create` destructor.
 //!

@@ -1,92 +1,155 @@
-//! A thread's note of the cell that it loaded last, which spares the next load the search for its
-//! slot and leaves it one counter to keep.
+//! A thread's notes of the cells that it loaded lately, which spare the next load the search for its
+//! slot and all counting. A cell's number picks one of the thread's few memos.
 //!
-//! While the memo names a cell and an address, this thread's cache in that cell holds that address.
+//! While a memo names a cell and an address, this thread's cache in that cell holds that address.
 //! Cell numbers are never reused, so a memo that outlives its cell is never matched, and nothing is
 //! reached through it.
 //!
-//! A *quick loan* borrows the cache's reference and is counted here. The memo is rewritten only when
-//! none is open, so all open ones are of one value. If the cache moves on while some are, one real
-//! reference is added for them all, and the last to end releases it.
+//! A memo makes one *quick loan* at a time, which the cache keeps alive; further loads go to the
+//! cache itself. If the cache moves on while the loan is open, the loan is given a real reference.
+//!
+//! The loan is a state and not a count, so that no load waits for what the one before it stored.
 
-use crate::sync::Cell;
+use std::cell::Cell;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// No cell has this number.
-pub(crate) const NO_CELL: u64 = 0;
+/// Unique in the process, and a multiple of a memo's size, so that its low byte is a memo's offset.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct CellNumber(u64);
 
-/// In `loans`: the last to end has something to do. Forgotten loans cannot count up to this.
-const DUTY: u64 = 1 << 63;
+impl CellNumber {
+    /// No cell has these numbers. A memo offers them when it has nothing to lend,
+    const NONE: Self = Self(0);
+    /// while its loan is open,
+    const LENT: Self = Self(1);
+    /// and while it has a loan open whose end must be [`Memo::close`].
+    const LENT_WITH_DUTY: Self = Self(2);
 
+    pub(crate) fn next() -> Self {
+        const STEP: u64 = size_of::<Memo>() as u64;
+        static NEXT: AtomicU64 = AtomicU64::new(STEP);
+        // Relaxed: only uniqueness matters, and 59 bits last for centuries.
+        Self(NEXT.fetch_add(STEP, Relaxed))
+    }
+
+    /// Where the cell's memo lies in [`Memos`], in bytes.
+    #[inline]
+    pub(crate) fn offset(self) -> usize {
+        usize::from(self.0 as u8)
+    }
+}
+
+/// As many as make every offset valid. A memo's size is a power of two.
+const MEMOS: usize = (u8::MAX as usize + 1) / size_of::<Memo>();
+
+#[repr(transparent)]
+pub(crate) struct Memos([Memo; MEMOS]);
+
+impl Memos {
+    pub(crate) const fn new() -> Self {
+        Self([const { Memo::new() }; MEMOS])
+    }
+
+    /// Stands in for the memos of a thread that has none, which spares each load a test for null.
+    /// They may only be asked to [`lend`](Memo::lend).
+    pub(crate) const fn blank() -> *const Self {
+        struct Blank(Memos);
+        // SAFETY: `lend` finds no offer in a blank memo, and so only reads.
+        unsafe impl Sync for Blank {}
+        static BLANK: Blank = Blank(Memos::new());
+        &raw const BLANK.0
+    }
+
+    #[inline]
+    pub(crate) fn of(&self, cell: CellNumber) -> &Memo {
+        &self.0[cell.offset() / size_of::<Memo>()]
+    }
+
+    /// Has each open loan end by [`close`](Memo::close). Returns whether there is any.
+    pub(crate) fn leave_duty(&self) -> bool {
+        self.0.iter().filter(|memo| memo.leave_duty()).count() > 0
+    }
+}
+
+#[repr(align(32))]
 pub(crate) struct Memo {
-    cell: Cell<u64>,
+    /// `cell`, if a loan can be had. One comparison thus asks both.
+    offer: Cell<CellNumber>,
     address: Cell<usize>,
-    loans: Cell<u64>,
-    /// The open loans own a reference between them.
-    owns: Cell<bool>,
+    cell: Cell<CellNumber>,
 }
 
 impl Memo {
-    pub(crate) fn new() -> Self {
+    const fn new() -> Self {
         Self {
-            cell: Cell::new(NO_CELL),
+            offer: Cell::new(CellNumber::NONE),
             address: Cell::new(0),
-            loans: Cell::new(0),
-            owns: Cell::new(false),
+            cell: Cell::new(CellNumber::NONE),
         }
     }
 
-    /// Opens a quick loan, if the memo names this cell and address.
+    /// Opens the quick loan, if none is open and the memo names this cell and address.
     #[inline]
-    pub(crate) fn lend(&self, cell: u64, address: usize) -> bool {
-        let matches = self.cell.get() == cell && self.address.get() == address;
+    pub(crate) fn lend(&self, cell: CellNumber, address: usize) -> bool {
+        let matches = self.offer.get() == cell && self.address.get() == address;
         if matches {
-            self.loans.set(self.loans.get() + 1);
+            self.offer.set(CellNumber::LENT);
         }
         matches
     }
 
-    /// Ends a quick loan. Returns whether [`take_duty`](Self::take_duty) must follow.
+    /// Ends the loan, unless something has happened to it that calls for [`close`](Self::close).
     #[inline]
-    pub(crate) fn end_loan(&self) -> bool {
-        let loans = self.loans.get() - 1;
-        self.loans.set(loans);
-        loans == DUTY
+    pub(crate) fn take_back(&self, cell: CellNumber) -> bool {
+        let is_plain = self.offer.get() == CellNumber::LENT;
+        if is_plain {
+            self.offer.set(cell);
+        }
+        is_plain
     }
 
-    /// After the last loan: whether the caller now owns a reference to the value.
-    pub(crate) fn take_duty(&self) -> bool {
-        self.loans.set(0);
-        self.owns.replace(false)
+    /// Ends the loan and blanks the memo. Returns an address whose reference the caller now owns.
+    pub(crate) fn close(&self) -> Option<usize> {
+        self.offer.set(CellNumber::NONE);
+        let was_withdrawn = self.cell.replace(CellNumber::NONE) == CellNumber::NONE;
+        was_withdrawn.then(|| self.address.get())
     }
 
-    /// Notes what this thread's cache in `cell` holds, unless quick loans are open.
+    /// Notes what this thread's cache in `cell` holds, unless the loan is open.
     #[inline]
-    pub(crate) fn note(&self, cell: u64, address: usize) {
-        if self.loans.get() == 0 {
-            self.cell.set(cell);
+    pub(crate) fn note(&self, cell: CellNumber, address: usize) {
+        if !self.is_lent() {
+            self.offer.set(cell);
             self.address.set(address);
+            self.cell.set(cell);
         }
     }
 
     /// This thread's cache in `cell` is about to move on. Returns an address that the caller must
     /// first add a reference to.
-    pub(crate) fn withdraw(&self, cell: u64) -> Option<usize> {
+    pub(crate) fn withdraw(&self, cell: CellNumber) -> Option<usize> {
         if self.cell.get() != cell {
             return None;
         }
-        self.cell.set(NO_CELL);
-        self.leave_duty().then(|| {
-            self.owns.set(true);
-            self.address.get()
-        })
+        self.cell.set(CellNumber::NONE);
+        if self.leave_duty() {
+            return Some(self.address.get());
+        }
+        self.offer.set(CellNumber::NONE);
+        None
     }
 
-    /// Makes the last open loan report to its caller. Returns whether any is open.
-    pub(crate) fn leave_duty(&self) -> bool {
-        let is_lent = self.loans.get() != 0;
+    /// Has the loan end by [`close`](Self::close). Returns whether it is open.
+    fn leave_duty(&self) -> bool {
+        let is_lent = self.is_lent();
         if is_lent {
-            self.loans.set(self.loans.get() | DUTY);
+            self.offer.set(CellNumber::LENT_WITH_DUTY);
         }
         is_lent
+    }
+
+    #[inline]
+    fn is_lent(&self) -> bool {
+        matches!(self.offer.get(), CellNumber::LENT | CellNumber::LENT_WITH_DUTY)
     }
 }

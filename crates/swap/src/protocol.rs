@@ -5,69 +5,72 @@
 //! The cell's *word* is the address of the current value, with metadata in its low bits. It owns
 //! one reference. Anyone may change it, but only ever by read-modify-write.
 //!
-//! Each thread id has a *slot* in the cell, in two parts. The *cache* is private to the id's
-//! holder, and owns a reference to the value it last loaded. The *hazard* is shared with writers.
+//! Each thread id has a *slot* in the cell, in two parts. The *hazard* is shared with writers, and
+//! names the value that the id's holder last loaded. It owns no reference until a writer who
+//! replaces that value adds one, and marks it `PAID`. The *cache* is the holder's private copy of
+//! that address, and counts its guards.
 //!
 //! # Reading an unchanged cell
 //!
 //! The reader loads the word. If the address is the cached one, it lends out the cached value; the
-//! cache's reference rules out that the address was reused. By coherence, the load cannot miss a
-//! store that happens before it. The thread's [memo](crate::memo) is a shorter way to the same answer.
+//! hazard rules out that the address was reused. By coherence, the load cannot miss a store that
+//! happens before it. A [memo](crate::memo) is a shorter way to the same answer.
 //!
 //! # Reading a changed cell
 //!
-//! The reader must add a reference to a value that a writer may be about to free. It does not
-//! retry. Its hazard goes `IDLE` → ticket → address (→ address + `PAID`) → `IDLE`:
+//! The reader must name a value that a writer may be about to free. It does not retry. Its hazard
+//! goes round: ticket → address (→ address + `PAID`) → the next ticket.
 //!
-//! 1. It posts a *ticket*, an odd number that this hazard never held before.
-//! 2. It *samples* the word, with a read-modify-write that changes nothing.
-//! 3. It *answers* the ticket: a compare-and-swap from the ticket to the sampled address. If a
+//! 1. It adds a reference for each guard that it still has of the earlier value.
+//! 2. It swaps in a *ticket*, an odd number that this hazard never held before.
+//! 3. It *samples* the word: a fence, then a load.
+//! 4. It *answers* the ticket: a compare-and-swap from the ticket to the sampled address. If a
 //!    writer answered first, it takes that answer instead.
-//! 4. It adds a reference to the answer.
-//! 5. It swaps in `IDLE`. If it finds `PAID`, it has one reference too many and releases it.
+//! 5. If step 2 found `PAID`, it releases that reference.
 //!
 //! # Writing
 //!
 //! The writer swaps the word, and so owns the old value's reference. Before letting go of that, it
-//! *settles* every hazard, in a fixed number of steps each:
+//! passes a fence and *settles* every hazard, in a fixed number of steps each:
 //!
-//! 1. If it finds a ticket, it does the reader's steps 2 and 3.
+//! 1. If it finds a ticket, it does the reader's steps 3 and 4.
 //! 2. If the hazard then names the old value, it *pays*: it adds a reference and sets `PAID`.
 //!
 //! # Why it holds
 //!
-//! **An answer is alive until step 5.** Let S be the sample that answered, and W the first swap
-//! that follows S on the word. Until W, the word's reference keeps the value alive. The ticket
-//! happens before S; S releases, W acquires, and only read-modify-writes lie between them. So W's
-//! writer finds the slot, and in it that ticket or something later:
+//! **An answer is alive until the next ticket.** Let S be the sample that answered, and W the first
+//! swap that follows the value that S read. Until W, the word's reference keeps the value alive.
+//! Since S missed W, S's fence precedes W's in the one order of all `SeqCst` fences. The ticket
+//! happens before S's fence, so W's writer finds the slot, and in it that ticket or something later:
 //!
 //! - The ticket. The writer tries to answer it. Since S's answer won, it fails, and finds one of
 //!   the following.
 //! - The address. The writer pays, or fails and finds one of the following.
 //! - `PAID`. A reference is set aside until step 5, and the writer acquired its addition.
-//! - Anything else. The reader is past step 5, and the writer acquired the reader's step 4.
+//! - Anything else. The reader has posted its next ticket, and the writer acquired its step 1 and
+//!   all its uses of the value.
 //!
 //! **An answer is fresh.** Whoever samples has posted or acquired the ticket, so the sample follows
-//! every store that happens before the load. Tickets are not reused (63 bits last for centuries),
+//! every store that happens before the load. Tickets are not reused (62 bits last for centuries),
 //! so a delayed writer cannot answer a later load with an earlier sample.
 //!
 //! **An answer is initialised.** The swap that stored it releases, and the sample acquires. A
-//! writer's answer releases in turn, and the reader's step 3 acquires.
+//! writer's answer releases in turn, and the reader's step 4 acquires.
 //!
-//! Sampling by read-modify-write is what spares the protocol `SeqCst`, which loom cannot check.
+//! `SeqCst` appears only in fences, since loom checks it nowhere else.
 
 use std::mem::ManuallyDrop;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 
 use crate::cache::{Cache, Loan};
-use crate::memo::{Memo, NO_CELL};
+use crate::memo::{CellNumber, Memo};
 use crate::pointer::{self, DataPtrConvert};
-use crate::sync::{AtomicU64, AtomicUsize, Cell};
+use crate::sync::{AtomicU64, AtomicUsize, Cell, fence};
 use crate::table::Table;
 use crate::thread_id::{QuickLoan, ThreadId};
 
-/// Also the answer "null", which needs no protection.
-const IDLE: u64 = 0;
+/// A slot that was never used, and the answer "null", which needs no protection.
+const EMPTY: u64 = 0;
 const TICKET: u64 = 0b01;
 const PAID: u64 = 0b10;
 
@@ -91,10 +94,28 @@ unsafe impl<T: Send + Sync, D: DataPtrConvert<T>> Sync for Slot<T, D> {}
 impl<T: Send + Sync, D: DataPtrConvert<T>> Default for Slot<T, D> {
     fn default() -> Self {
         Self {
-            hazard: Padded(AtomicU64::new(IDLE)),
+            hazard: Padded(AtomicU64::new(EMPTY)),
             next_ticket: Cell::new(TICKET),
             cache: Cache::default(),
         }
+    }
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>> Drop for Slot<T, D> {
+    fn drop(&mut self) {
+        // SAFETY: the hazard is not read again, and no loan can be used once the slot is gone.
+        // Relaxed: `&mut self` comes after every other use.
+        unsafe { release_payment::<T, D>(self.hazard.0.load(Relaxed)) };
+    }
+}
+
+/// # Safety
+///
+/// The caller must have taken `hazard` out of a slot of this type, and be done with its value.
+unsafe fn release_payment<T: Send + Sync, D: DataPtrConvert<T>>(hazard: u64) {
+    if hazard & PAID != 0 {
+        // SAFETY: a writer added this reference for the slot. Tickets leave `PAID` clear.
+        unsafe { pointer::release::<T, D>((hazard & !PAID) as usize) };
     }
 }
 
@@ -104,8 +125,8 @@ pub(crate) struct Shared<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BI
     word: Padded<AtomicUsize>,
     /// Also makes the cell invariant in `T` and `D`, as anything written through `&self` must be.
     slots: Table<Slot<T, D>>,
-    /// Unique in the process, for memos to know the cell by.
-    number: u64,
+    /// What memos know the cell by.
+    number: CellNumber,
 }
 
 impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D, METADATA_BITS> {
@@ -116,9 +137,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     };
 
     pub(crate) fn new(value: D) -> Self {
-        static NEXT: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(NO_CELL + 1);
-        // Relaxed: only uniqueness matters.
-        let number = NEXT.fetch_add(1, Relaxed);
+        let number = CellNumber::next();
         Self { word: Padded(AtomicUsize::new(Self::admit(value))), slots: Table::new(), number }
     }
 
@@ -136,8 +155,8 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     /// The current value's address, which keeps nothing alive.
     #[inline]
     pub(crate) fn address(&self) -> usize {
-        // Acquire: a cached value was acquired already, but if it has been stored again, the
-        // caller may rely on what its writer did in between.
+        // Acquire: a sampled value is initialised. A cached one was acquired already, but if it has
+        // been stored again, the caller may rely on what its writer did in between.
         self.word.0.load(Acquire) & !Self::METADATA
     }
 
@@ -159,10 +178,10 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     /// The caller must keep `id` on this thread until the loan has ended.
     #[inline]
     pub(crate) unsafe fn load(&self, id: &ThreadId, address: usize) -> Loan<'_, T, D> {
-        let slot = self.slots.get(id.position());
-        let loan = slot.cache.lend(address).unwrap_or_else(|| self.refresh(slot, id.memo()));
+        let (slot, memo) = (self.slots.get(id.position()), id.memo(self.number));
+        let loan = slot.cache.lend(address).unwrap_or_else(|| self.refresh(slot, memo));
         // Not the loan's address: a destructor that `refresh` ran may have moved the cache on.
-        id.memo().note(self.number, slot.cache.address());
+        memo.note(self.number, slot.cache.address());
         loan
     }
 
@@ -171,33 +190,32 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     #[inline(never)]
     fn refresh<'a>(&self, slot: &'a Slot<T, D>, memo: &Memo) -> Loan<'a, T, D> {
         if let Some(lent) = memo.withdraw(self.number) {
-            // SAFETY: the memo named this cell, so the cache still holds that address.
+            // SAFETY: the memo named this cell, so the hazard still names that address.
             unsafe { pointer::retain::<T, D>(lent) };
         }
+        // SAFETY: the hazard names what the cache holds.
+        unsafe { slot.cache.secure_loans() };
         let ticket = slot.next_ticket.get();
-        slot.next_ticket.set(ticket + 2);
+        slot.next_ticket.set(ticket + 4);
         // Release: a writer that finds the ticket samples after all that precedes this load, and
-        // sees step 4 of the previous one.
-        slot.hazard.0.store(ticket, Release);
+        // sees step 1. Acquire: a payment is added before we release it.
+        let earlier = slot.hazard.0.swap(ticket, AcqRel);
         let address = (self.answer(slot, ticket) & !PAID) as usize;
-        // SAFETY: an answer is alive until the hazard is cleared.
-        unsafe { pointer::retain::<T, D>(address) };
-        // Release: our reference is added before a writer that finds `IDLE` releases its own.
-        // Acquire: a payment is added before we release it.
-        if slot.hazard.0.swap(IDLE, AcqRel) & PAID != 0 {
-            // SAFETY: the payment is ours.
-            unsafe { pointer::release::<T, D>(address) };
-        }
-        // SAFETY: the address was in the word, and we hand over the reference added above.
-        unsafe { slot.cache.replace(address) }
+        // SAFETY: the address was in the word, and the hazard names it until the next `refresh`.
+        let loan = unsafe { slot.cache.move_to(address) };
+        // SAFETY: the guards of the earlier value have references of their own. This goes last, with
+        // the slot in order, because the value's destructor may panic or use the cell.
+        unsafe { release_payment::<T, D>(earlier) };
+        loan
     }
 
     /// Answers `ticket` unless someone else has, and returns what the hazard then holds.
     fn answer(&self, slot: &Slot<T, D>, ticket: u64) -> u64 {
-        // Release: the next writer finds the ticket. Acquire: the value is initialised.
-        let sample = (self.word.0.fetch_add(0, AcqRel) & !Self::METADATA) as u64;
+        // SeqCst: a writer whose swap the sample misses finds the ticket.
+        fence(SeqCst);
+        let sample = self.address() as u64;
         // Release: passes the initialised value on to the reader. Acquire: receives it; or, for a
-        // writer that comes too late, sees the reference that the reader or a payer added.
+        // writer that comes too late, sees the reader's step 1 or a payer's reference.
         let answered = slot.hazard.0.compare_exchange(ticket, sample, Release, Acquire);
         answered.map_or_else(|current| current, |_| sample)
     }
@@ -205,8 +223,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     /// Makes `value` current, keeping the metadata, and returns the value that it replaces.
     pub(crate) fn swap(&self, value: D) -> D {
         let new = Self::admit(value);
-        // Release: publishes the new value. Acquire: sees the old value, and the ticket of every
-        // earlier sample.
+        // Release: publishes the new value. Acquire: sees the old value.
         let word = if METADATA_BITS == 0 {
             self.word.0.swap(new, AcqRel)
         } else {
@@ -242,7 +259,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         self.word.0.load(Acquire) & Self::METADATA
     }
 
-    /// Being a read-modify-write, this breaks no chain from a sample to a swap.
+    /// Being a read-modify-write, this passes on what the value's writer released.
     pub(crate) fn change_metadata(&self, change: impl Fn(usize) -> usize) {
         let apply = |word: usize| Some((word & !Self::METADATA) | (change(word) & Self::METADATA));
         // Release: pairs with `metadata`. Relaxed: a failed attempt only supplies the next guess.
@@ -266,10 +283,12 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     /// The caller must have taken `old` out of the word with an acquiring read-modify-write.
     unsafe fn retire(&self, old: usize) -> D {
         if old != 0 {
+            // SeqCst: pairs with the fence in `answer`.
+            fence(SeqCst);
             self.slots.for_each(|slot| {
                 // Acquire: sees all that precedes a ticket, and any reference added to `old`.
                 let hazard = slot.hazard.0.load(Acquire);
-                if hazard != IDLE {
+                if hazard & TICKET != 0 || hazard == old as u64 {
                     // SAFETY: we own the word's former reference to `old`.
                     unsafe { self.settle(slot, hazard, old) };
                 }
@@ -284,7 +303,6 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     /// # Safety
     ///
     /// The caller must own a reference to `old`.
-    #[cold]
     unsafe fn settle(&self, slot: &Slot<T, D>, mut hazard: u64, old: usize) {
         if hazard & TICKET != 0 {
             hazard = self.answer(slot, hazard);
@@ -293,7 +311,7 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
             // SAFETY: the caller's reference keeps `old` alive.
             unsafe { pointer::retain::<T, D>(old) };
             // Release: the payment is added before the reader releases it. Acquire: if we are too
-            // late, sees the reference that the reader or another payer added.
+            // late, sees the reader's step 1 or another payer's reference.
             let paid = slot.hazard.0.compare_exchange(hazard, hazard | PAID, Release, Acquire);
             if paid.is_err() {
                 // SAFETY: nobody took the reference added above.

@@ -3,12 +3,12 @@
 #[cfg(all(test, logspool_loom))]
 pub(crate) use loom::{
     cell::Cell,
-    sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize},
+    sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize, fence},
 };
 #[cfg(not(all(test, logspool_loom)))]
 pub(crate) use std::{
     cell::Cell,
-    sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize},
+    sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize, fence},
 };
 
 /// `thread_local!` with constant initialisers, which loom's version has no syntax for.

@@ -13,7 +13,7 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use crate::memo::Memo;
+use crate::memo::{CellNumber, Memo, Memos};
 use crate::pointer::{self, DataPtrConvert};
 use crate::sync::{AtomicUsize, per_thread};
 use crate::table::{Position, Table};
@@ -28,17 +28,19 @@ loom::lazy_static! {
 }
 
 per_thread! {
-    /// A live claim of this thread. Having no destructor, it is read without any check.
-    static CURRENT: Cell<Option<NonNull<Claim>>> = Cell::new(None);
+    /// The blank memos, or a live claim of this thread. Having no destructor, it is read without
+    /// any check.
+    static CURRENT: Cell<*const Memos> = Cell::new(Memos::blank());
     /// Keeps the claim between loads, until the thread exits.
     static KEEPER: Cell<Option<ThreadId>> = Cell::new(None);
 }
 
 /// One bit of `TAKEN`, set by this thread.
 // Aligned so that the counters, which loads write, share their cache lines with nothing.
-#[repr(align(64))]
+#[repr(C, align(64))]
 struct Claim {
-    memo: Memo,
+    /// First, so that a claim's address is that of its memos.
+    memos: Memos,
     /// Wide enough that forgotten handles cannot overflow it.
     handles: Cell<u64>,
     position: Position,
@@ -60,7 +62,7 @@ impl Claim {
                 taken |= word.fetch_or(bit, Acquire);
                 if taken & bit == 0 {
                     return Self {
-                        memo: Memo::new(),
+                        memos: Memos::new(),
                         handles: Cell::new(0),
                         position: Position::of(index * usize::BITS as usize + free),
                         word,
@@ -87,10 +89,11 @@ pub(crate) struct ThreadId(NonNull<Claim>);
 impl ThreadId {
     #[inline]
     pub(crate) fn current() -> Self {
-        match CURRENT.try_with(Cell::get) {
+        let memos = CURRENT.try_with(Cell::get).ok().filter(|&memos| memos != Memos::blank());
+        match memos.and_then(|memos| NonNull::new(memos.cast_mut())) {
             // SAFETY: `free` clears `CURRENT` before it frees a claim.
-            Ok(Some(claim)) => unsafe { Self::share(claim) },
-            _ => Self::enrol(),
+            Some(memos) => unsafe { Self::share(memos.cast()) },
+            None => Self::enrol(),
         }
     }
 
@@ -100,8 +103,8 @@ impl ThreadId {
     }
 
     #[inline]
-    pub(crate) fn memo(&self) -> &Memo {
-        &self.claim().memo
+    pub(crate) fn memo(&self, cell: CellNumber) -> &Memo {
+        self.claim().memos.of(cell)
     }
 
     #[inline]
@@ -128,7 +131,7 @@ impl ThreadId {
         let (id, kept) = unsafe { (Self::share(claim), Self::share(claim)) };
         // Either may fail during thread teardown, which only makes the next load enrol again.
         let _ = KEEPER.try_with(|keeper| keeper.set(Some(kept)));
-        let _ = CURRENT.try_with(|current| current.set(Some(claim)));
+        let _ = CURRENT.try_with(|current| current.set(claim.as_ptr().cast()));
         id
     }
 
@@ -139,11 +142,11 @@ impl ThreadId {
     #[inline(never)]
     unsafe fn free(claim: NonNull<Claim>) {
         // SAFETY: the claim is freed only below.
-        if unsafe { claim.as_ref() }.memo.leave_duty() {
+        if unsafe { claim.as_ref() }.memos.leave_duty() {
             return;
         }
         // If this fails, `CURRENT` is destroyed and its content can never be read again.
-        let _ = CURRENT.try_with(|current| current.set(None));
+        let _ = CURRENT.try_with(|current| current.set(Memos::blank()));
         // SAFETY: `enrol` leaked this box, and nothing points to it any more.
         drop(unsafe { Box::from_raw(claim.as_ptr()) });
     }
@@ -161,10 +164,11 @@ impl Drop for ThreadId {
     }
 }
 
-/// Keeps the value at one address alive, by the [`Memo`] of this thread's claim.
+/// Keeps the value at one address alive, by a [`Memo`] of this thread's claim.
 pub(crate) struct QuickLoan<T: Send + Sync, D: DataPtrConvert<T>> {
-    claim: NonNull<Claim>,
-    address: usize,
+    /// Derived from the pointer to the whole claim.
+    memo: NonNull<Memo>,
+    cell: CellNumber,
     owns: PhantomData<(D, fn() -> T)>,
 }
 
@@ -173,28 +177,28 @@ impl<T: Send + Sync, D: DataPtrConvert<T>> QuickLoan<T, D> {
     ///
     /// The cell numbered `cell` must hold a `D`, and outlive the loan's use.
     #[inline]
-    pub(crate) unsafe fn open(cell: u64, address: usize) -> Option<Self> {
-        let claim = CURRENT.try_with(Cell::get).ok()??;
-        // SAFETY: `free` clears `CURRENT` before it frees a claim.
-        unsafe { claim.as_ref() }.memo.lend(cell, address).then(|| Self {
-            claim,
-            address,
-            owns: PhantomData,
-        })
+    pub(crate) unsafe fn open(cell: CellNumber, address: usize) -> Option<Self> {
+        let memos = CURRENT.try_with(Cell::get).ok()?;
+        // SAFETY: the blank memos are static, `free` clears `CURRENT` before it frees a claim, and
+        // a memo lies at every offset.
+        unsafe {
+            let memo = NonNull::new_unchecked(memos.cast_mut()).byte_add(cell.offset()).cast();
+            Memo::lend(memo.as_ref(), cell, address).then(|| Self { memo, cell, owns: PhantomData })
+        }
     }
 
     /// # Safety
     ///
-    /// The last quick loan of `claim`, which was of `address`, has just ended.
+    /// These must be the fields of an open loan, which is not used again.
     #[cold]
     #[inline(never)]
-    unsafe fn end_last(claim: NonNull<Claim>, address: usize) {
-        // SAFETY: the caller's loan, the last, has kept the claim alive. This handle takes over,
-        // and frees the claim if it is the only one.
-        let id = unsafe { ThreadId::share(claim) };
-        if id.memo().take_duty() {
-            // SAFETY: the reference was added for the loans of this address. The memo is in order,
-            // so the value's destructor may panic or use a cell.
+    unsafe fn close(memo: NonNull<Memo>, cell: CellNumber) {
+        // SAFETY: only a claim's memos lend, and the loan has kept the claim alive. This handle
+        // takes over, and frees the claim if it is the only one.
+        let id = unsafe { ThreadId::share(memo.byte_sub(cell.offset()).cast()) };
+        if let Some(address) = id.memo(cell).close() {
+            // SAFETY: the reference was added for this loan. The memo is in order, so the value's
+            // destructor may panic or use a cell.
             unsafe { pointer::release::<T, D>(address) };
         }
     }
@@ -205,8 +209,8 @@ impl<T: Send + Sync, D: DataPtrConvert<T>> Drop for QuickLoan<T, D> {
     fn drop(&mut self) {
         // SAFETY: a claim is not freed while a quick loan is open, and this one ends only here.
         unsafe {
-            if self.claim.as_ref().memo.end_loan() {
-                Self::end_last(self.claim, self.address);
+            if !self.memo.as_ref().take_back(self.cell) {
+                Self::close(self.memo, self.cell);
             }
         }
     }

@@ -39,6 +39,22 @@ fn two_cells_of_one_value_keep_it_separately() {
 }
 
 #[test]
+fn more_cells_than_shortcuts_keep_their_own_values() {
+    let census = Census::default();
+    let cells: Vec<_> = (0..40).map(|n| SwapArc::new(census.value(n))).collect();
+    let guards: Vec<_> = cells.iter().map(load_again).collect();
+    for (n, cell) in cells.iter().enumerate() {
+        cell.store(census.value(100 + n));
+        assert_eq!(load_again(cell).number, 100 + n);
+    }
+    assert!(guards.iter().map(|guard| guard.number).eq(0..40));
+    assert_eq!(census.alive(), 80);
+    drop(guards);
+    assert!(cells.iter().map(|cell| load_again(cell).number).eq(100..140));
+    assert_eq!(census.alive(), 40);
+}
+
+#[test]
 fn a_guard_that_outlives_its_threads_id_keeps_its_value_from_later_threads() {
     /// Tells the test that it is being destroyed, and waits before it reads its guard.
     struct Late(SwapArcGuard<'static, Value>, mpsc::SyncSender<usize>);

@@ -172,6 +172,19 @@ fn nested_guards_keep_their_values_across_stores() {
 }
 
 #[test]
+fn a_quick_loan_keeps_its_value_when_the_cache_moves_on() {
+    Plain::check(
+        3,
+        |world| {
+            world.load();
+            let quick = world.cell.load();
+            assert!(world.load() >= quick.number());
+        },
+        &[|world| world.store(1)],
+    );
+}
+
+#[test]
 fn threads_share_new_buckets_and_inherit_slots() {
     Plain::check(
         1,
