@@ -61,8 +61,21 @@ pub struct SwapArcGuard<
 
 /// What keeps a guard's value alive.
 enum Hold<'a, T: Send + Sync, D: DataPtrConvert<T>> {
-    Quick { _loan: QuickLoan<T, D> },
-    Cached { _loan: CachedLoan<'a, T, D> },
+    Quick(ManuallyDrop<QuickLoan<T, D>>),
+    Cached(ManuallyDrop<CachedLoan<'a, T, D>>),
+}
+
+impl<T: Send + Sync, D: DataPtrConvert<T>> Drop for Hold<'_, T, D> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: each loan is taken once, here.
+        unsafe {
+            match self {
+                Self::Quick(loan) => drop(ManuallyDrop::take(loan)),
+                Self::Cached(loan) => ManuallyDrop::take(loan).end(),
+            }
+        }
+    }
 }
 
 struct CachedLoan<'a, T: Send + Sync, D: DataPtrConvert<T>> {
@@ -83,6 +96,11 @@ impl<'a, T: Send + Sync, D: DataPtrConvert<T>> CachedLoan<'a, T, D> {
         // SAFETY: this keeps the id for longer than the loan, and so cannot be sent.
         Self { loan: unsafe { shared.load(&_id, address) }, _id }
     }
+
+    /// Drops the loan, out of line too.
+    #[cold]
+    #[inline(never)]
+    fn end(self) {}
 }
 
 impl<'a, T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
@@ -93,10 +111,10 @@ impl<'a, T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32>
         let address = shared.address();
         // SAFETY: the guard borrows the cell.
         let (address, _hold) = match unsafe { shared.load_quickly(address) } {
-            Some(_loan) => (address, Hold::Quick { _loan }),
+            Some(loan) => (address, Hold::Quick(ManuallyDrop::new(loan))),
             None => {
-                let _loan = CachedLoan::open(shared, address);
-                (_loan.loan.address(), Hold::Cached { _loan })
+                let cached = CachedLoan::open(shared, address);
+                (cached.loan.address(), Hold::Cached(ManuallyDrop::new(cached)))
             }
         };
         // SAFETY: the address comes from a `D`, and the loan lasts as long as the view.

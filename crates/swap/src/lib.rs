@@ -24,7 +24,8 @@
 //! - A finished store is seen by every load that it happens before. No store and no change of
 //!   metadata is lost.
 //! - A cell works in thread-local destructors, in `atexit` handlers and in the `Drop` of its own
-//!   values. It is not async-signal-safe.
+//!   values. Once the thread's own destructors are done, each load there may allocate. It is not
+//!   async-signal-safe.
 //!
 //! # When a replaced value is dropped
 //!
@@ -39,11 +40,11 @@
 //! nanoseconds longer if a guard of that cell is still open, or another cell has taken its shortcut.
 //!
 //! A cell takes 384 bytes, and a slot of 128 bytes for each thread, counting the most that have used
-//! any cell at once and rounding up to a power of two. A store reads one word of each slot, and adds
+//! any cell at once and rounding up to 1, 3, 7, 15 and so on. A store reads one word of each slot, and adds
 //! a reference for each thread that had loaded the old value.
 //!
-//! A thread never gives its slot back if it forgets a guard, or if its very first load comes after
-//! all its Rust thread-local destructors, as in a C `pthread_key_create` destructor.
+//! A thread never gives its slot back if it forgets a guard, or if it takes one too late for a Rust
+//! thread-local destructor to run, as may happen in a C `pthread_key_create` destructor.
 //!
 //! The target must have 64-bit atomics.
 

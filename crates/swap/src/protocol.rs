@@ -16,6 +16,9 @@
 //! hazard rules out that the address was reused. By coherence, the load cannot miss a store that
 //! happens before it. A [memo](crate::memo) is a shorter way to the same answer.
 //!
+//! A thread that takes over a slot after its load may find a later value at the same address. That
+//! one is as good: it is alive and newer, and the guard's pointer is made from the address only then.
+//!
 //! # Reading a changed cell
 //!
 //! The reader must name a value that a writer may be about to free. It does not retry. Its hazard
@@ -60,7 +63,7 @@
 //! `SeqCst` appears only in fences, since loom checks it nowhere else.
 
 use std::mem::ManuallyDrop;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
 
 use crate::cache::{Cache, Loan};
 use crate::memo::{CellNumber, Memo};
@@ -145,10 +148,13 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     fn admit(value: D) -> usize {
         let address = pointer::into_address(value);
         let tags = Self::METADATA | (TICKET | PAID) as usize;
-        assert!(
-            address & tags == 0,
-            "logspool-swap: into_ptr gave {address:#x}; expected the bits {tags:#x} to be clear"
-        );
+        if address & tags != 0 {
+            // SAFETY: this is `value`'s reference.
+            unsafe { pointer::release::<T, D>(address) };
+            panic!(
+                "logspool-swap: into_ptr gave {address:#x}; expected the bits {tags:#x} to be clear"
+            );
+        }
         address
     }
 
@@ -198,8 +204,8 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         let ticket = slot.next_ticket.get();
         slot.next_ticket.set(ticket + 4);
         // Release: a writer that finds the ticket samples after all that precedes this load, and
-        // sees step 1. Acquire: a payment is added before we release it.
-        let earlier = slot.hazard.0.swap(ticket, AcqRel);
+        // sees step 1. The fence in `answer` acquires a payment before we release it.
+        let earlier = slot.hazard.0.swap(ticket, Release);
         let address = (self.answer(slot, ticket) & !PAID) as usize;
         // SAFETY: the address was in the word, and the hazard names it until the next `refresh`.
         let loan = unsafe { slot.cache.move_to(address) };
@@ -223,13 +229,13 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     /// Makes `value` current, keeping the metadata, and returns the value that it replaces.
     pub(crate) fn swap(&self, value: D) -> D {
         let new = Self::admit(value);
-        // Release: publishes the new value. Acquire: sees the old value.
+        // Release: publishes the new value. The fence in `retire` acquires the old one.
         let word = if METADATA_BITS == 0 {
-            self.word.0.swap(new, AcqRel)
+            self.word.0.swap(new, Release)
         } else {
             let keep_metadata = |word| Some(new | (word & Self::METADATA));
             // Relaxed: a failed attempt only supplies the next guess.
-            let (Ok(word) | Err(word)) = self.word.0.fetch_update(AcqRel, Relaxed, keep_metadata);
+            let (Ok(word) | Err(word)) = self.word.0.fetch_update(Release, Relaxed, keep_metadata);
             word
         };
         // SAFETY: the address has just left the word, whose reference is now ours.
@@ -245,8 +251,8 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         let replace = |word: usize| {
             (word & !Self::METADATA == expected).then_some(new | (word & Self::METADATA))
         };
-        // AcqRel: as in `swap`. Relaxed: a failure reads no value.
-        match self.word.0.fetch_update(AcqRel, Relaxed, replace) {
+        // Release: as in `swap`. Relaxed: a failure reads no value.
+        match self.word.0.fetch_update(Release, Relaxed, replace) {
             // SAFETY: the address has just left the word, whose reference is now ours.
             Ok(_) => Ok(unsafe { self.retire(expected) }),
             // SAFETY: `new` was never shared, and still owns its reference.
@@ -280,11 +286,11 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     ///
     /// # Safety
     ///
-    /// The caller must have taken `old` out of the word with an acquiring read-modify-write.
+    /// The caller must have taken `old` out of the word with a read-modify-write.
     unsafe fn retire(&self, old: usize) -> D {
+        // SeqCst: pairs with the fence in `answer`. It also acquires `old`, and what its writer did.
+        fence(SeqCst);
         if old != 0 {
-            // SeqCst: pairs with the fence in `answer`.
-            fence(SeqCst);
             self.slots.for_each(|slot| {
                 // Acquire: sees all that precedes a ticket, and any reference added to `old`.
                 let hazard = slot.hazard.0.load(Acquire);

@@ -95,7 +95,8 @@ impl<E> Table<E> {
         }
     }
 
-    /// Visits at least every entry whose `get` happens before this call.
+    /// Visits at least every entry whose `get` happens before this call, or before a `SeqCst` fence
+    /// that precedes one of the caller's.
     #[inline]
     pub(crate) fn for_each(&self, mut visit: impl FnMut(&E)) {
         // Relaxed: `end` only rises, and did so before any such `get` returned.

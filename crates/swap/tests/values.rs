@@ -177,3 +177,27 @@ fn one_panicking_destructor_does_not_leak_the_other_values() {
         assert_eq!(census.alive(), 0);
     }
 }
+
+#[test]
+fn a_pointer_without_room_for_tags_is_refused_and_released() {
+    #[derive(Clone)]
+    struct Odd(Arc<u8>);
+    // SAFETY: it is an `Arc`.
+    unsafe impl logspool_swap::RefCnt for Odd {}
+    // SAFETY: as for `Arc`, with each address one higher.
+    unsafe impl logspool_swap::DataPtrConvert<u8> for Odd {
+        unsafe fn from(ptr: *const u8) -> Self {
+            // SAFETY: this undoes `into_ptr`.
+            Self(unsafe { Arc::from_raw(ptr.wrapping_sub(1)) })
+        }
+
+        fn into_ptr(self) -> *const u8 {
+            Arc::into_raw(self.0).wrapping_add(1)
+        }
+    }
+    let value = Arc::new(1);
+    let made = std::panic::catch_unwind(|| logspool_swap::SwapArcAny::new(Odd(Arc::clone(&value))));
+    let said = made.err().unwrap().downcast::<String>().unwrap();
+    assert!(said.contains("expected the bits 0x3 to be clear"), "{said}");
+    assert_eq!(Arc::strong_count(&value), 1);
+}

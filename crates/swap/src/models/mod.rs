@@ -235,6 +235,29 @@ fn a_metadata_change_publishes_earlier_writes() {
     );
 }
 
+/// Loom would not by itself move the load between the other thread's load and its fence.
+fn load_late<const BITS: u32>(world: &World<BITS>) {
+    thread::yield_now();
+    assert!(world.load() <= 1);
+}
+
+#[test]
+fn a_store_that_keeps_metadata_publishes_its_value() {
+    World::<2>::check(3, load_late, &[|world| world.store(1)]);
+}
+
+#[test]
+fn a_compare_and_swap_publishes_its_value_to_a_first_load() {
+    Plain::check(
+        3,
+        load_late,
+        &[|world| {
+            let zero = world.cell.load_full();
+            assert!(world.cell.compare_and_swap(&zero, world.values[1].create(1)).is_ok());
+        }],
+    );
+}
+
 #[test]
 fn a_compare_and_swap_publishes_its_value_and_settles_readers() {
     Plain::check(
