@@ -28,18 +28,33 @@ impl<T> Lock<T> {
             return self.try_lock().unwrap_or_else(|| exit::give_up());
         }
         let _shield = Shield::new();
-        let guard = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let guard = self.attempt().unwrap_or_else(|| self.contend());
         Locked { guard, _shield }
+    }
+
+    /// A holder is usually in one short write, which is over sooner than a sleep and a wake-up.
+    #[cold]
+    fn contend(&self) -> MutexGuard<'_, T> {
+        for pauses in (0..8).map(|attempt| 4 << attempt) {
+            (0..pauses).for_each(|_| std::hint::spin_loop());
+            if let Some(guard) = self.attempt() {
+                return guard;
+            }
+        }
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn attempt(&self) -> Option<MutexGuard<'_, T>> {
+        match self.0.try_lock() {
+            Ok(guard) => Some(guard),
+            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        }
     }
 
     pub(crate) fn try_lock(&self) -> Option<Locked<'_, T>> {
         let _shield = Shield::new();
-        let guard = match self.0.try_lock() {
-            Ok(guard) => guard,
-            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
-            Err(TryLockError::WouldBlock) => return None,
-        };
-        Some(Locked { guard, _shield })
+        Some(Locked { guard: self.attempt()?, _shield })
     }
 
     /// For callers whom a stuck holder must not stop.
