@@ -2,6 +2,7 @@
 
 use super::{LogSpecification, ModuleFilter};
 use log::{Level, LevelFilter};
+use std::mem::take;
 
 /// How well a rule fits a target: the longer name is better, and then the exact spelling.
 type Fit = Option<(usize, bool)>;
@@ -22,12 +23,17 @@ struct Rule {
     mask: u64,
     name: Box<[u8]>,
     level: LevelFilter,
+    /// In its group, the longest rule that this one's name starts with; past the end if there is none.
+    parent: usize,
 }
+
+/// A group of up to this many rules is scanned, and a larger one searched.
+const FEW: usize = 12;
 
 /// The rules that can fit a target with a given first byte.
 #[derive(Clone, Debug)]
 struct Group {
-    /// The best fit first.
+    /// By name, descending. Of those that fit a target, the first thus fits best.
     rules: Box<[Rule]>,
     /// The deepest and the shallowest answer that the group can give.
     deepest: LevelFilter,
@@ -50,41 +56,32 @@ fn lead(bytes: &[u8]) -> u64 {
 
 impl Matcher {
     pub(crate) fn new(spec: &LogSpecification) -> Self {
-        let mut spellings: Vec<(Fit, String, LevelFilter)> = Vec::new();
-        for ModuleFilter { module_name, level_filter } in &spec.module_filters {
-            let name = module_name.clone().unwrap_or_default();
-            if name.contains('-') {
-                spellings.push((Some((name.len(), false)), name.replace('-', "_"), *level_filter));
-            }
-            spellings.push((
-                module_name.as_ref().map(|name| (name.len(), true)),
-                name,
-                *level_filter,
-            ));
-        }
-        spellings.sort_by_key(|(fit, ..)| *fit);
-
-        let (mut default, mut rules) = (None, vec![Vec::new(); 256]);
-        for (_, name, level) in spellings.into_iter().rev() {
-            let name = name.into_bytes().into_boxed_slice();
-            match name.first() {
-                Some(&first) => {
-                    let mask = lead(&[0xFF; 8][..name.len().min(8)]);
-                    rules[usize::from(first)].push(Rule { lead: lead(&name), mask, name, level });
+        let (mut spellings, mut default) = (Vec::new(), None);
+        for rule @ ModuleFilter { module_name, level_filter } in &spec.module_filters {
+            match module_name.as_deref() {
+                None | Some("") => {
+                    let unnamed = default.into_iter().chain([rule]);
+                    default = unnamed.max_by_key(|rule| fit(rule, ""));
                 }
-                None => default = default.or(Some(level)),
+                Some(name) => {
+                    if name.contains('-') {
+                        spellings.push((name.replace('-', "_"), false, *level_filter));
+                    }
+                    spellings.push((name.to_owned(), true, *level_filter));
+                }
             }
         }
-        let default = default.unwrap_or(LevelFilter::Off);
-        let groups = std::array::from_fn(|first| {
-            let rules: Box<[Rule]> = std::mem::take(&mut rules[first]).into();
-            let levels = || rules.iter().map(|rule| rule.level);
-            Group {
-                deepest: levels().fold(default, Ord::max),
-                shallowest: levels().fold(default, Ord::min),
-                rules,
-            }
-        });
+        // Of equal spellings the exact one wins, and then the last.
+        spellings.sort_by(|a, b| (&a.0, a.1).cmp(&(&b.0, b.1)));
+        spellings.reverse();
+        spellings.dedup_by(|worse, best| worse.0 == best.0);
+
+        let mut rules = vec![Vec::new(); 256];
+        for (name, _, level) in spellings {
+            rules[usize::from(name.as_bytes()[0])].push(Rule::new(name, level));
+        }
+        let default = default.map_or(LevelFilter::Off, |rule| rule.level_filter);
+        let groups = std::array::from_fn(|first| Group::new(take(&mut rules[first]), default));
         Self { groups: Box::new(groups), default }
     }
 
@@ -98,13 +95,55 @@ impl Matcher {
         if level <= group.shallowest {
             return true;
         }
+        level <= group.best_fit(target).map_or(self.default, |rule| rule.level)
+    }
+}
+
+impl Group {
+    fn new(mut rules: Vec<Rule>, default: LevelFilter) -> Self {
+        for at in (0..rules.len()).rev() {
+            rules[at].parent = Self::climb(&rules, at + 1, &rules[at].name);
+        }
+        let levels = || rules.iter().map(|rule| rule.level);
+        Self {
+            deepest: levels().fold(default, Ord::max),
+            shallowest: levels().fold(default, Ord::min),
+            rules: rules.into(),
+        }
+    }
+
+    #[inline]
+    fn best_fit(&self, target: &[u8]) -> Option<&Rule> {
+        if self.rules.len() > FEW {
+            return self.search(target);
+        }
         let lead = lead(target);
-        let fits = |rule: &&Rule| lead & rule.mask == rule.lead && rule.fits_past_lead(target);
-        level <= group.rules.iter().find(fits).map_or(self.default, |rule| rule.level)
+        self.rules.iter().find(|rule| lead & rule.mask == rule.lead && rule.fits_past_lead(target))
+    }
+
+    #[inline(never)]
+    fn search(&self, target: &[u8]) -> Option<&Rule> {
+        let nearest = self.rules.partition_point(|rule| *rule.name > *target);
+        self.rules.get(Self::climb(&self.rules, nearest, target))
+    }
+
+    /// The best fit, given the last rule that sorts before `target`: whatever `target` starts with,
+    /// that rule starts with too.
+    fn climb(rules: &[Rule], mut at: usize, target: &[u8]) -> usize {
+        while let Some(rule) = rules.get(at).filter(|rule| !target.starts_with(&rule.name)) {
+            at = rule.parent;
+        }
+        at
     }
 }
 
 impl Rule {
+    fn new(name: String, level: LevelFilter) -> Self {
+        let name = name.into_bytes().into_boxed_slice();
+        let mask = lead(&[0xFF; 8][..name.len().min(8)]);
+        Self { lead: lead(&name), mask, name, level, parent: usize::MAX }
+    }
+
     /// Compares a word at a time, from the end: names in one crate differ there.
     #[inline]
     fn fits_past_lead(&self, target: &[u8]) -> bool {

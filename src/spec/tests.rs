@@ -90,6 +90,18 @@ proptest! {
     }
 
     #[test]
+    fn the_matcher_agrees_among_many_rules_that_share_their_start(
+        text in "(a[ab_-]{0,4}=(off|warn|info|trace),){20,60}(=debug,)?(error)?",
+        target in "a[ab_-]{0,6}",
+    ) {
+        let spec = parse(&text);
+        let matcher = Matcher::new(&spec);
+        for level in Level::iter() {
+            prop_assert_eq!(matcher.enabled(level, &target), spec.enabled(level, &target));
+        }
+    }
+
+    #[test]
     fn any_text_gives_a_spec_that_reads_back(text in "([ ,=/(é\\r-]|info|a|::){0,14}") {
         let (Ok(spec) | Err(Error::Parse(_, spec))) = LogSpecification::parse(&text) else { panic!() };
         prop_assert_eq!(parse(&spec.to_string()).module_filters, spec.module_filters);
