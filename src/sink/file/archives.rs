@@ -36,6 +36,12 @@ pub(super) struct Archive {
     label: String,
 }
 
+impl Archive {
+    fn order(&self) -> (Rank, bool) {
+        (self.rank, !self.compressed)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Archives {
     folder: PathBuf,
@@ -84,15 +90,20 @@ impl Archives {
 
     /// The regular files whose whole name is one that this logger gives, oldest first.
     pub(super) fn list(&self) -> io::Result<Vec<Archive>> {
+        let mut archives = self.find()?;
+        archives.sort_by_cached_key(Archive::order);
+        Ok(archives)
+    }
+
+    /// As [`list`](Self::list), in no order.
+    fn find(&self) -> io::Result<Vec<Archive>> {
         let entries = match fs::read_dir(&self.folder) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
             entries => entries?,
         };
         let files =
             entries.flatten().filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
-        let mut archives: Vec<_> = files.filter_map(|entry| self.identify(entry.path())).collect();
-        archives.sort_by_key(|archive| (archive.rank, !archive.compressed));
-        Ok(archives)
+        Ok(files.filter_map(|entry| self.identify(entry.path())).collect())
     }
 
     pub(super) fn identify(&self, path: PathBuf) -> Option<Archive> {
@@ -137,7 +148,7 @@ impl Archives {
     /// An unused path for a file begun at `second`, ranked after all others and after `latest`,
     /// which clean-up may have removed.
     pub(super) fn next(&self, second: i64, latest: Option<Archive>) -> io::Result<PathBuf> {
-        let mut known = self.list()?;
+        let mut known = self.find()?;
         known.extend(latest.filter(|_| matches!(self.label, Label::Number)));
         let infixes: Box<dyn Iterator<Item = String>> = match self.label {
             Label::Number => {
@@ -149,7 +160,8 @@ impl Archives {
                 // When the clocks have gone back, an earlier name would make this file look old.
                 let ahead =
                     self.place(&label, format).map_or(0..0, |at| at..at + REPEATED_SECONDS + 1);
-                let newest = known.into_iter().rfind(|archive| ahead.contains(&archive.rank.0));
+                known.retain(|archive| ahead.contains(&archive.rank.0));
+                let newest = known.into_iter().max_by_key(Archive::order);
                 let mut first = None;
                 if let Some(Archive { rank: Rank(_, restart), label: taken, .. }) = newest {
                     (label, first) =
@@ -183,7 +195,8 @@ fn stamp(second: i64, zone: Zone, format: &str) -> String {
 
 /// The number, if `text` is just how it is written with at least `digits` digits.
 fn exact_number(text: &str, digits: usize) -> Option<u32> {
-    text.parse().ok().filter(|number| format!("{number:0digits$}") == text)
+    let is_exact = text.len() == digits || (text.len() > digits && !text.starts_with('0'));
+    text.parse().ok().filter(|_| is_exact && !text.starts_with('+'))
 }
 
 /// The local time that `text` stands for, if `text` is just how `format` writes it.

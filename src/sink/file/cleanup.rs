@@ -28,13 +28,14 @@ impl Round {
     }
 
     /// The archives that may be touched, newest first, each with how many are newer.
-    fn candidates(&self) -> io::Result<Vec<(usize, Archive)>> {
-        let archives = self.archives.list()?;
-        // A plain file and its compressed copy are one archive.
-        let by_age = archives.chunk_by(|a, b| a.rank == b.rank).rev().enumerate();
-        let placed =
-            by_age.flat_map(|(newer, forms)| forms.iter().map(move |form| (newer, form.clone())));
-        Ok(placed.filter(|(_, archive)| self.live.is_none_or(|live| archive.rank < live)).collect())
+    fn candidates(&self) -> io::Result<impl Iterator<Item = (usize, Archive)>> {
+        let (mut ranks, mut last) = (0, None);
+        let placed = self.archives.list()?.into_iter().rev().map(move |archive| {
+            // A plain file and its compressed copy are one archive.
+            ranks += usize::from(last.replace(archive.rank) != Some(archive.rank));
+            (ranks - 1, archive)
+        });
+        Ok(placed.filter(|(_, archive)| self.live.is_none_or(|live| archive.rank < live)))
     }
 
     fn plain_limit(&self) -> usize {
