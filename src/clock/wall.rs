@@ -76,11 +76,11 @@ impl Anchor {
 }
 
 /// The present.
-#[inline]
+#[inline(always)]
 pub(crate) fn now() -> Moment {
     let stamp = ticks::record_stamp();
-    let extended = ANCHOR.try_with(|anchor| anchor.get().extend(stamp));
-    Moment { stamp, time: extended.ok().flatten().unwrap_or_else(|| read(stamp)) }
+    let anchor = ANCHOR.try_with(Cell::get).unwrap_or(Anchor::NONE);
+    Moment { stamp, time: anchor.extend(stamp).unwrap_or_else(|| read(stamp)) }
 }
 
 #[inline(never)]

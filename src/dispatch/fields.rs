@@ -25,11 +25,15 @@ impl Fields {
         self.0.push((key, constant));
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Hands `send` the record with these fields ahead of its own, which win over them.
     #[inline]
     pub(super) fn add_to(&self, record: &Record<'_>, send: impl FnOnce(&Record<'_>)) {
         let (both, extended);
-        send(if self.0.is_empty() {
+        send(if self.is_empty() {
             record
         } else {
             both = Both(self, record.key_values());

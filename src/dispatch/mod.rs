@@ -15,7 +15,7 @@ pub(crate) use routes::{Destination, NamedWriter, Route, Routes};
 pub use writer::{AsAny, LogLineFilter, LogLineWriter, LogWriter};
 
 use crate::clock;
-use crate::format::Line;
+use crate::format::{LEVELS, Line};
 use crate::os::{Lock, fork};
 use crate::spec::{LogSpecification, Matcher};
 use log::{LevelFilter, Metadata, Record};
@@ -31,6 +31,8 @@ pub(crate) struct Configuration {
     pub(crate) spec: LogSpecification,
     matcher: Matcher,
     pub(crate) routes: Routes,
+    /// For each level, the output that its records go to, if that is all that happens to them.
+    sole_outputs: [Option<Output>; LEVELS.len()],
 }
 
 pub(crate) struct Dispatch {
@@ -44,15 +46,26 @@ pub(crate) struct Dispatch {
 
 impl Configuration {
     fn new(spec: LogSpecification, routes: Routes) -> Arc<Self> {
-        Arc::new(Self { matcher: Matcher::new(&spec), spec, routes })
+        let sole_outputs = LEVELS.map(|level| {
+            routes.sole_output(level).filter(|_| spec.message_filter().is_none()).cloned()
+        });
+        Arc::new(Self { matcher: Matcher::new(&spec), spec, routes, sole_outputs })
     }
 
     fn max_level(&self) -> LevelFilter {
         self.routes.named.iter().map(|named| named.max_level).fold(self.spec.max_level(), Ord::max)
     }
 
-    #[inline]
+    #[inline(always)]
     fn accept(&self, record: &Record<'_>) {
+        match &self.sole_outputs[record.level() as usize - 1] {
+            Some(output) => output.write_inline(clock::now(), record),
+            None => self.route(record),
+        }
+    }
+
+    #[inline(never)]
+    fn route(&self, record: &Record<'_>) {
         match self.spec.message_filter() {
             None => self.routes.send(record),
             Some(filter) => self.accept_if(|message| filter.matches(message), record),
@@ -80,7 +93,7 @@ impl Configuration {
         if addressees(record.target()).any(|name| name == ORDINARY)
             && self.matcher.enabled(record.level(), record.module_path().unwrap_or_default())
         {
-            self.accept(record);
+            self.route(record);
         }
     }
 }
@@ -163,12 +176,18 @@ impl Dispatch {
     /// Out of line, so that a rejected record does not pay for this function's stack frame.
     #[inline(never)]
     fn accept(&self, live: &Configuration, record: &Record<'_>) {
-        // Relaxed, twice: the swap only picks one thread to do the restart.
-        if self.generation.load(Ordering::Relaxed) != fork::generation()
-            && self.generation.swap(fork::generation(), Ordering::Relaxed) != fork::generation()
-        {
-            self.after_fork.get().into_iter().for_each(|restart| restart());
+        // Relaxed: see `restart_after_fork`.
+        if self.generation.load(Ordering::Relaxed) != fork::generation() {
+            self.restart_after_fork();
         }
         live.accept(record);
+    }
+
+    #[cold]
+    fn restart_after_fork(&self) {
+        // Relaxed: the swap only picks one thread to do the restart.
+        if self.generation.swap(fork::generation(), Ordering::Relaxed) != fork::generation() {
+            self.after_fork.get().into_iter().for_each(|restart| restart());
+        }
     }
 }

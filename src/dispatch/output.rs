@@ -3,7 +3,7 @@
 use crate::clock::{self, Moment};
 use crate::format::{Format, Line};
 use crate::sink::Sink;
-use crate::spool::{Entry, Spool, SpoolOptions};
+use crate::spool::{Spool, SpoolOptions};
 use log::{Level, LevelFilter, Record};
 use std::sync::Arc;
 
@@ -32,12 +32,16 @@ impl Output {
         Self { format, spool: Spool::start(sink, options, annotator), sync_level: LevelFilter::Off }
     }
 
-    #[inline]
     pub(crate) fn write(&self, now: Moment, record: &Record<'_>) {
+        self.write_inline(now, record);
+    }
+
+    #[inline(always)]
+    pub(super) fn write_inline(&self, now: Moment, record: &Record<'_>) {
         Line::with(
             #[inline(always)]
             |line| {
-                self.format.render(line, now.time, record);
+                self.format.render_inline(line, now.time, record);
                 self.write_line(now, line.bytes());
             },
         );
@@ -46,8 +50,8 @@ impl Output {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write_line(&self, now: Moment, line: &[u8]) {
-        self.spool.submit(Entry { stamp: now.stamp, second: now.time.second, line });
+        self.spool.submit(now.stamp, now.time.second, line);
     }
 }

@@ -8,7 +8,7 @@ use crate::format::{DeferredNow, Format, Line};
 use crate::notice::{self, Notice, NoticeKind, quoted};
 use crate::os::Stream;
 use crate::spool::Count;
-use log::{LevelFilter, Record};
+use log::{Level, LevelFilter, Record};
 use std::sync::Arc;
 use std::{io, panic};
 
@@ -49,7 +49,6 @@ pub(crate) struct Routes {
 }
 
 impl Routes {
-    #[inline]
     pub(crate) fn send(&self, record: &Record<'_>) {
         self.fields.add_to(record, |record| match &self.filter {
             None => self.fan_out(clock::now(), record),
@@ -59,14 +58,28 @@ impl Routes {
         });
     }
 
-    #[inline]
     fn fan_out(&self, now: Moment, record: &Record<'_>) {
-        for route in self.ordinary.iter().filter(|route| record.level() <= route.ceiling) {
-            match &route.destination {
+        for destination in self.destinations(record.level()) {
+            match destination {
                 Destination::Output(output) => output.write(now, record),
                 Destination::Captured(stream, format) => self.print(*stream, format, now, record),
                 Destination::Writer(writer) => self.call(&**writer, now, record),
             }
+        }
+    }
+
+    fn destinations(&self, level: Level) -> impl Iterator<Item = &Destination> {
+        let open = self.ordinary.iter().filter(move |route| level <= route.ceiling);
+        open.map(|route| &route.destination)
+    }
+
+    /// The output, if [`send`](Self::send) only writes a record of this level to that one.
+    pub(super) fn sole_output(&self, level: Level) -> Option<&Output> {
+        match self.destinations(level).collect::<Vec<_>>()[..] {
+            [Destination::Output(output)] if self.filter.is_none() && self.fields.is_empty() => {
+                Some(output)
+            }
+            _ => None,
         }
     }
 

@@ -1,12 +1,11 @@
 //! A line's layout: texts and fields, split once into a [lead](super::lead) and the rest.
 
-use super::lead::{self, Key};
+use super::lead::{self, Key, Look};
 use super::padding::Padding;
 use super::timestamp::{self, Style};
 use super::{FormatOptions, Line, escape, pairs, thread_name};
 use crate::clock::Time;
 use log::{Level, Record};
-use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Something that differs from record to record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +48,7 @@ pub(super) struct StandIns {
     pub(super) line: &'static str,
 }
 
-pub(super) const LEVELS: [Level; 5] =
+pub(crate) const LEVELS: [Level; 5] =
     [Level::Error, Level::Warn, Level::Info, Level::Debug, Level::Trace];
 
 /// The usual rests are written without going through their parts.
@@ -62,19 +61,16 @@ enum Rest {
 
 #[derive(Debug)]
 pub(super) struct Layout {
-    /// Unique in the process.
-    id: u64,
+    look: Look,
     /// What depends only on the call site, the thread and the time, and what follows that.
     lead: Vec<Part>,
     rest: Vec<Part>,
-    shows_target: bool,
     shape: Rest,
     stand_ins: StandIns,
 }
 
 impl Layout {
     pub(super) fn compile(parts: &[Part], stand_ins: StandIns) -> Self {
-        static MADE: AtomicU64 = AtomicU64::new(0);
         let mut lead: Vec<_> =
             parts.iter().filter(|&part| *part != Part::Text(String::new())).cloned().collect();
         let mut timestamps = 0;
@@ -90,9 +86,9 @@ impl Layout {
         };
         let rest = lead.split_off(lead.iter().position(varies).unwrap_or(lead.len()));
         Self {
-            // Relaxed: only uniqueness matters.
-            id: MADE.fetch_add(1, Ordering::Relaxed),
-            shows_target: lead.iter().any(|part| matches!(part, Part::Field(Field::Target, _))),
+            look: Look::unique(
+                lead.iter().any(|part| matches!(part, Part::Field(Field::Target, _))),
+            ),
             shape: match rest[..] {
                 [Part::Field(Field::Message, None)] => Rest::Message,
                 [Part::Field(Field::BracedPairs, None), Part::Field(Field::Message, None)] => {
@@ -114,7 +110,7 @@ impl Layout {
         options: FormatOptions,
         record: &Record<'_>,
     ) {
-        if !self.key(time, options, record).is_some_and(|key| lead::recall(line, &key, time)) {
+        if !lead::recall(line, self.look.under(options), time, record) {
             self.write_lead(line, time, options, record);
         }
         if self.shape != Rest::Other && !options.escape {
@@ -127,21 +123,10 @@ impl Layout {
         }
     }
 
-    #[inline(always)]
-    fn key(&self, time: Time, options: FormatOptions, record: &Record<'_>) -> Option<Key> {
-        Key::new(
-            self.id << 1 | u64::from(options.escape),
-            self.shows_target,
-            time,
-            options.zone,
-            record,
-        )
-    }
-
     #[cold]
     fn write_lead(&self, line: &mut Line, time: Time, options: FormatOptions, record: &Record<'_>) {
         // The key comes first: were UTC forced in between, a local time must not be kept as UTC's.
-        let (key, start) = (self.key(time, options, record), line.len());
+        let (key, start) = (Key::new(self.look.under(options), time, record), line.len());
         let time_at = self.write(&self.lead, line, time, options, record);
         key.into_iter()
             .for_each(|key| lead::keep(key, &line.bytes()[start..], time_at.map(|at| at - start)));

@@ -4,21 +4,52 @@
 //! call site, thread and second, except for the microseconds. So each thread keeps that text in a
 //! small table, and a usual record costs a copy and six digits.
 
-use super::Line;
-use super::timestamp::put_micros;
+use super::timestamp::{MICROS_AT, put_micros};
+use super::{FormatOptions, Line};
 use crate::clock::{Time, Zone};
+use crate::os::local;
 use log::Record;
 use std::cell::RefCell;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 const SLOTS: usize = 64;
 /// Most leads fit one block; those that do not fit two are not kept.
 const BLOCK: usize = 64;
 
+/// A layout with the options that change its lead, in one word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Look(u64);
+
+impl Look {
+    const UTC: u64 = 0b001;
+    const ESCAPED: u64 = 0b010;
+    const SHOWS_TARGET: u64 = 0b100;
+
+    /// A look that no other layout has.
+    pub(super) fn unique(shows_target: bool) -> Self {
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        // Relaxed: only uniqueness matters.
+        Self(MADE.fetch_add(1, Ordering::Relaxed) << 3).with(Self::SHOWS_TARGET, shows_target)
+    }
+
+    #[inline(always)]
+    pub(super) fn under(self, options: FormatOptions) -> Self {
+        self.with(Self::UTC, options.zone.in_force() == Zone::Utc)
+            .with(Self::ESCAPED, options.escape)
+    }
+
+    #[inline(always)]
+    fn with(self, flag: u64, is_set: bool) -> Self {
+        Self(self.0 | (flag * u64::from(is_set)))
+    }
+}
+
 /// All that a lead depends on. Texts are told apart by address, which only holds for `'static` ones.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Key {
-    /// The format, the zone, the level and the line.
-    site: (u64, u64),
+    look: Look,
+    /// The line and the level.
+    site: u64,
     second: i64,
     file: (usize, usize),
     module: (usize, usize),
@@ -27,80 +58,87 @@ pub(super) struct Key {
 impl Key {
     /// `None` for a record that `log`'s macros did not make, or whose target is its own and is shown.
     #[inline(always)]
-    pub(super) fn new(
-        format: u64,
-        shows_target: bool,
-        time: Time,
-        zone: Zone,
-        record: &Record<'_>,
-    ) -> Option<Self> {
+    pub(super) fn new(look: Look, time: Time, record: &Record<'_>) -> Option<Self> {
         let address = |text: &str| (text.as_ptr().addr(), text.len());
         let (file, module) =
             (address(record.file_static()?), address(record.module_path_static()?));
-        let site = (
-            format << 1 | zone.in_force() as u64,
-            u64::from(record.line()?) << 3 | record.level() as u64,
-        );
-        (!shows_target || address(record.target()) == module).then_some(Self {
-            site,
-            second: time.second,
-            file,
-            module,
-        })
+        if look.0 & Look::SHOWS_TARGET != 0 && address(record.target()) != module {
+            return None;
+        }
+        let site = u64::from(record.line()?) << 3 | record.level() as u64;
+        Some(Self { look, site, second: time.second, file, module })
     }
 
     #[inline(always)]
     fn slot(&self) -> usize {
-        let mixed = (self.site.1 ^ (self.site.0 << 40) ^ (self.file.0 as u64) << 16)
+        let mixed = (self.site ^ (self.look.0 << 40) ^ (self.file.0 as u64) << 16)
             .wrapping_mul(0x9E37_79B9_7F4A_7C15);
         (mixed >> (u64::BITS - SLOTS.ilog2())) as usize
     }
 }
 
+/// A usual one takes two cache lines.
 #[derive(Clone, Copy)]
+#[repr(C, align(64))]
 struct Lead {
+    text: [u8; 2 * BLOCK],
     key: Key,
-    text: [[u8; BLOCK]; 2],
     len: u8,
-    /// Where the timestamp starts, if there is one.
-    time_at: Option<u8>,
+    micros_at: u8,
 }
 
 thread_local! {
     static LEADS: RefCell<Option<Box<[Lead; SLOTS]>>> = const { RefCell::new(None) };
 }
 
-/// Adds the lead that is kept for `key`, if there is one.
-#[inline(always)]
-pub(super) fn recall(line: &mut Line, key: &Key, time: Time) -> bool {
-    let recalled = LEADS.try_with(
+/// Adds the lead that is kept for this record, if there is one.
+#[inline(never)]
+pub(super) fn recall(line: &mut Line, look: Look, time: Time, record: &Record<'_>) -> bool {
+    let Some(key) = Key::new(look, time, record) else { return false };
+    let recalled = local::with(
+        &LEADS,
         #[inline(always)]
         |leads| {
-            let leads = leads.try_borrow().ok()?;
-            let lead = Some(&leads.as_ref()?[key.slot()]).filter(|lead| lead.key == *key)?;
-            let (start, len) = (line.len(), usize::from(lead.len));
-            line.push_block(&lead.text[0], len);
-            if len > BLOCK {
-                line.push_block(&lead.text[1], len - BLOCK);
-            }
-            lead.time_at
-                .into_iter()
-                .for_each(|at| put_micros(line.tail_mut(start + usize::from(at)), time.nanos));
-            Some(())
+            let leads = leads.try_borrow_mut().ok()?;
+            let lead = &leads.as_ref()?[key.slot()];
+            Some(lead.key == key && lead.write(line, time))
         },
     );
-    recalled == Ok(Some(()))
+    recalled == Some(true)
+}
+
+impl Lead {
+    #[inline(always)]
+    fn write(&self, line: &mut Line, time: Time) -> bool {
+        let len = usize::from(self.len);
+        line.try_fill(
+            len,
+            #[inline(always)]
+            |to: &mut [u8; 2 * BLOCK]| {
+                to[..BLOCK].copy_from_slice(&self.text[..BLOCK]);
+                if len > BLOCK {
+                    to[BLOCK..].copy_from_slice(&self.text[BLOCK..]);
+                }
+                // A lead without a timestamp has its digits past the end.
+                if let Some(digits) = to.get_mut(usize::from(self.micros_at)..) {
+                    if let Some(digits) = digits.first_chunk_mut() {
+                        put_micros(digits, time.nanos);
+                    }
+                }
+            },
+        )
+    }
 }
 
 /// Keeps `text`, whose timestamp starts at `time_at`.
 pub(super) fn keep(key: Key, text: &[u8], time_at: Option<usize>) {
     let mut lead = Lead {
         key,
-        text: [[0; BLOCK]; 2],
+        text: [0; 2 * BLOCK],
         len: text.len() as u8,
-        time_at: time_at.map(|at| at as u8),
+        micros_at: time_at.map_or(u8::MAX, |at| (at + MICROS_AT) as u8),
     };
-    let Some(room) = lead.text.as_flattened_mut().get_mut(..text.len()) else { return };
+    let Some(room) = lead.text.get_mut(..text.len()) else { return };
     room.copy_from_slice(text);
     let _ = LEADS.try_with(|leads| {
         if let Ok(mut leads) = leads.try_borrow_mut() {

@@ -1,5 +1,6 @@
 //! The buffer that a line is formatted into.
 
+use crate::os::local;
 use std::cell::RefCell;
 use std::{fmt, io};
 
@@ -11,6 +12,8 @@ pub(crate) struct Line {
     len: usize,
 }
 
+/// A piece of up to this many bytes is short.
+const SHORT: usize = 32;
 /// A buffer that a huge record grew past this is given back.
 const KEPT_ROOM: usize = 64 << 10;
 
@@ -27,21 +30,30 @@ impl Line {
     /// Runs `work` on an empty line that nothing else is using.
     #[inline(always)]
     pub(crate) fn with<R>(mut work: impl FnMut(&mut Self) -> R) -> R {
-        let reused = SCRATCH.try_with(|lines| {
-            let mut line = lines.iter().find_map(|line| line.try_borrow_mut().ok())?;
-            line.len = 0;
-            let outcome = work(&mut line);
-            if line.room.len() > KEPT_ROOM {
-                *line = Self::new();
-            }
-            Some(outcome)
-        });
-        reused.ok().flatten().unwrap_or_else(|| Self::with_fresh(&mut work))
+        let first = local::with(
+            &SCRATCH,
+            #[inline(always)]
+            |lines| Some(lines[0].try_borrow_mut().ok()?.reuse(&mut work)),
+        );
+        first.unwrap_or_else(move || Self::with_another(&mut work))
     }
 
     #[cold]
-    fn with_fresh<R>(work: &mut dyn FnMut(&mut Self) -> R) -> R {
-        work(&mut Self::new())
+    fn with_another<R>(mut work: &mut dyn FnMut(&mut Self) -> R) -> R {
+        let reused = local::with(&SCRATCH, |lines| {
+            Some(lines.iter().find_map(|line| line.try_borrow_mut().ok())?.reuse(&mut work))
+        });
+        reused.unwrap_or_else(|| work(&mut Self::new()))
+    }
+
+    #[inline(always)]
+    fn reuse<R>(&mut self, work: &mut impl FnMut(&mut Self) -> R) -> R {
+        self.len = 0;
+        let outcome = work(self);
+        if self.room.len() > KEPT_ROOM {
+            *self = Self::new();
+        }
+        outcome
     }
 
     #[inline]
@@ -54,43 +66,38 @@ impl Line {
         &self.room[..self.len]
     }
 
-    /// The `len` bytes after the end of the line.
-    #[inline(always)]
-    fn spare(&mut self, len: usize) -> &mut [u8] {
-        let end = self.len + len;
-        if self.len <= end && end <= self.room.len() {
-            &mut self.room[self.len..end]
-        } else {
-            &mut self.grow(len)[..len]
-        }
-    }
-
-    #[cold]
-    fn grow(&mut self, len: usize) -> &mut [u8] {
-        self.room.resize((self.len + len).next_power_of_two().max(256), 0);
-        &mut self.room[self.len..]
-    }
-
     #[inline(always)]
     pub(crate) fn push(&mut self, bytes: &[u8]) {
-        let len = bytes.len();
-        let to = self.room.get_mut(self.len..).and_then(<[u8]>::first_chunk_mut::<32>);
-        let Some(to) = to.filter(|_| len <= 32) else { return self.push_long(bytes) };
+        let (start, len) = (self.len, bytes.len());
+        let Some(to) = self.room.get_mut(start..start.wrapping_add(SHORT)) else {
+            return self.push_long(bytes);
+        };
         // Most pieces are a few bytes, for which a call to `memcpy` costs more than the copy.
         if len >= 8 {
-            if len >= 16 { copy_ends::<16>(to, bytes) } else { copy_ends::<8>(to, bytes) }
+            if len <= 16 {
+                copy_ends::<8>(to, bytes);
+            } else if len <= SHORT {
+                copy_ends::<16>(to, bytes);
+            } else {
+                return self.push_long(bytes);
+            }
         } else if len >= 4 {
             copy_ends::<4>(to, bytes);
         } else if len > 0 {
             (to[0], to[len / 2], to[len - 1]) = (bytes[0], bytes[len / 2], bytes[len - 1]);
         }
-        self.len += len;
+        self.len = start + len;
     }
 
+    #[cold]
     #[inline(never)]
     fn push_long(&mut self, bytes: &[u8]) {
-        self.spare(bytes.len()).copy_from_slice(bytes);
-        self.len += bytes.len();
+        let end = self.len + bytes.len();
+        if end + SHORT > self.room.len() {
+            self.room.resize((end + SHORT).next_power_of_two().max(256), 0);
+        }
+        self.room[self.len..end].copy_from_slice(bytes);
+        self.len = end;
     }
 
     #[inline(always)]
@@ -101,8 +108,26 @@ impl Line {
     /// Adds the first `len` bytes of `block`, or all.
     #[inline(always)]
     pub(super) fn push_block<const N: usize>(&mut self, block: &[u8; N], len: usize) {
-        self.spare(N).copy_from_slice(block);
-        self.len += len.min(N);
+        let start = self.len;
+        match self.room.get_mut(start..start.wrapping_add(N)) {
+            Some(to) => to.copy_from_slice(block),
+            None => self.push_long(block),
+        }
+        self.len = start + len.min(N);
+    }
+
+    /// Adds `len` bytes that `fill` puts at the start of a block, if there is room for it already.
+    #[inline(always)]
+    pub(super) fn try_fill<const N: usize>(
+        &mut self,
+        len: usize,
+        fill: impl FnOnce(&mut [u8; N]),
+    ) -> bool {
+        let Some(spare) = self.room.get_mut(self.len..) else { return false };
+        let Some(block) = spare.first_chunk_mut() else { return false };
+        fill(block);
+        self.len += len;
+        true
     }
 
     /// The line from `start` on.

@@ -23,6 +23,7 @@ pub use built_in::*;
 pub(crate) use color::Palette;
 #[cfg(feature = "colors")]
 pub use color::style;
+pub(crate) use layout::LEVELS;
 pub(crate) use line::Line;
 pub use now::{DeferredNow, TS_DASHES_BLANK_COLONS_DOT_BLANK};
 #[cfg(any(feature = "json", feature = "logfmt"))]
@@ -121,8 +122,12 @@ impl Format {
     }
 
     /// Adds the record's line, with its line end.
-    #[inline]
     pub(crate) fn render(&self, line: &mut Line, time: Time, record: &Record<'_>) {
+        self.render_inline(line, time, record);
+    }
+
+    #[inline(always)]
+    pub(crate) fn render_inline(&self, line: &mut Line, time: Time, record: &Record<'_>) {
         match &self.body {
             Body::Layout(layout) => layout.render(line, time, self.options, record),
             Body::Encoder(encode) => encode(line, time, self.options.zone, record),

@@ -14,7 +14,7 @@ pub(super) enum Style {
     Spaced,
 }
 
-const MICROS_AT: usize = 20;
+pub(super) const MICROS_AT: usize = 20;
 
 struct Text {
     key: Option<(i64, Zone)>,
@@ -58,23 +58,27 @@ impl Text {
     fn write(&self, line: &mut Line, nanos: u32) {
         let start = line.len();
         line.push_block(&self.bytes, self.len);
-        put_micros(line.tail_mut(start), nanos);
+        if let Some(digits) = line.tail_mut(start + MICROS_AT).first_chunk_mut() {
+            put_micros(digits, nanos);
+        }
     }
 }
 
-/// Sets the microseconds of the timestamp that `text` starts with.
 #[inline(always)]
-pub(super) fn put_micros(text: &mut [u8], nanos: u32) {
-    let micros = nanos / 1_000;
-    let pairs = [micros / 10_000, micros / 100 % 100, micros % 100];
-    for (to, pair) in text[MICROS_AT..MICROS_AT + 6].chunks_exact_mut(2).zip(pairs) {
-        to.copy_from_slice(&digit_pair(pair));
+pub(super) fn put_micros(digits: &mut [u8; 6], nanos: u32) {
+    const POINT: u32 = 57;
+    // Hundredths of a second in fixed point. Each pair of digits is the whole part, and the next is
+    // in the fraction. Rounding the factor up errs by less than a tenth of a nanosecond.
+    let mut scaled = u64::from(nanos) * (1_u64 << POINT).div_ceil(10_000_000);
+    for at in [0, 2, 4] {
+        digits[at..at + 2].copy_from_slice(&digit_pair(scaled >> POINT));
+        scaled = scaled % (1 << POINT) * 100;
     }
 }
 
 /// The two digits of a number below 100.
 #[inline(always)]
-fn digit_pair(number: u32) -> [u8; 2] {
+fn digit_pair(number: u64) -> [u8; 2] {
     // The table's length spares the bounds check.
     static PAIRS: [[u8; 2]; 128] = {
         let (mut pairs, mut n) = ([[b'0'; 2]; 128], 0);
@@ -100,5 +104,22 @@ pub(super) fn write(line: &mut Line, style: Style, time: Time, zone: Zone) {
     });
     if cached != Ok(Some(())) {
         Text::new(style, time, zone).write(line, time.nanos);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_and_last_nanosecond_of_each_microsecond_give_its_digits() {
+        let mut text = [0; 6];
+        for micros in 0..1_000_000 {
+            let expected = format!("{micros:06}");
+            for nanos in [1_000 * micros, 1_000 * micros + 999] {
+                put_micros(&mut text, nanos);
+                assert_eq!(text, expected.as_bytes());
+            }
+        }
     }
 }

@@ -4,6 +4,7 @@
 pub(crate) mod exit;
 pub(crate) mod file;
 pub(crate) mod fork;
+pub(crate) mod local;
 mod lock;
 #[cfg(windows)]
 mod named_mutex;

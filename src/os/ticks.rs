@@ -52,7 +52,7 @@ pub(crate) fn stamp() -> u64 {
 /// Waiting for earlier instructions costs as much as the reading itself, and is needed only against
 /// another thread's record. Another thread changes [`SOLE_THREAD`] before its first call returns, and
 /// x86 keeps loads in order, so a thread that still finds itself there has seen no such call.
-#[inline]
+#[inline(always)]
 pub(crate) fn record_stamp() -> u64 {
     thread_local! {
         static PLACE: u8 = const { 0 };

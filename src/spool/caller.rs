@@ -1,12 +1,12 @@
 //! The logging thread's side of a spool: find its lane, push, and drain when that is due.
 
 use super::Spool;
-use super::lane::Writer;
+use super::lane::{Pushed, Writer};
 use super::mode::{Buffering, Drainer};
 use super::record::{self, Entry};
 use super::worker::Pace;
 use crate::notice::{self, Notice, NoticeKind};
-use crate::os::{exit, fork, ticks};
+use crate::os::{exit, fork, local, ticks};
 use crate::sink::Vigilance;
 use std::cell::RefCell;
 use std::sync::Weak;
@@ -23,18 +23,6 @@ struct Seat {
     generation: u64,
     /// `None` only while the seat is dropped.
     writer: Option<Writer>,
-    /// The lane is due for a drain when it holds this many bytes.
-    threshold: usize,
-}
-
-/// What is left to do after an attempt to push.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Pushed {
-    Done,
-    /// The record is in the lane, which has reached its threshold.
-    Due,
-    /// The lane has no room, or there is no lane.
-    No,
 }
 
 impl Seat {
@@ -50,23 +38,23 @@ impl Seat {
             && self.writer.as_ref().is_some_and(|writer| !writer.is_revoked())
     }
 
-    #[inline]
+    #[inline(always)]
+    fn push_if_clear(&mut self, entry: Entry<'_>) -> bool {
+        let Some(writer) = &mut self.writer else { return false };
+        entry.stamp >= writer.last_stamp() && writer.push_if_clear(entry)
+    }
+
     fn push(&mut self, mut entry: Entry<'_>) -> Pushed {
         let Some(writer) = &mut self.writer else { return Pushed::No };
         if entry.stamp < writer.last_stamp() {
             // Formatting this record logged another. Any moment within the call will do.
             entry.stamp = ticks::stamp();
         }
-        match writer.push(entry) {
-            true if writer.holds(self.threshold) => Pushed::Due,
-            true => Pushed::Done,
-            false => Pushed::No,
-        }
+        writer.push(entry)
     }
 
     fn take(&mut self, writer: Writer, buffering: &Buffering) {
-        self.threshold = buffering.size.min(writer.capacity() / 2);
-        self.writer = Some(writer);
+        self.writer.insert(writer).set_threshold(buffering.size);
     }
 
     /// Moves to a larger lane, if there is one to be had. The drain still empties the old one.
@@ -99,29 +87,48 @@ impl Drop for Seat {
 }
 
 /// Runs `work` on this thread's seats, unless they are in use or the thread is being torn down.
-#[inline]
+#[inline(always)]
 fn with_seats<R>(work: impl FnOnce(&mut Vec<Seat>) -> Option<R>) -> Option<R> {
-    SEATS.try_with(|seats| work(&mut *seats.try_borrow_mut().ok()?)).ok()?
+    local::with(
+        &SEATS,
+        #[inline(always)]
+        |seats| work(&mut *seats.try_borrow_mut().ok()?),
+    )
 }
 
 impl Spool {
     /// Takes one finished line. When this returns, the line is in a lane or with the sink.
-    #[inline]
-    pub(crate) fn submit(&self, entry: Entry<'_>) {
-        let Some(buffering) = &self.buffering else { return self.write_through(entry) };
-        let pushed = self.with_seat(|seat| seat.push(entry)).unwrap_or(Pushed::No);
-        if pushed != Pushed::Done || self.pace.get() != Pace::Ticking {
-            self.follow_up(entry, pushed, buffering);
+    ///
+    /// It takes an [`Entry`] in parts, which fit in registers.
+    #[inline(never)]
+    pub(crate) fn submit(&self, stamp: u64, second: i64, line: &[u8]) {
+        let entry = Entry { stamp, second, line };
+        let is_pushed = self.with_seat(
+            #[inline(always)]
+            |seat| seat.push_if_clear(entry),
+        ) == Some(true);
+        if !is_pushed || self.pace.get() != Pace::Ticking {
+            self.follow_up(stamp, second, line, is_pushed);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn with_seat<R>(&self, work: impl FnOnce(&mut Seat) -> R) -> Option<R> {
-        with_seats(|seats| seats.iter_mut().find(|seat| seat.is_in(self)).map(work))
+        with_seats(
+            #[inline(always)]
+            |seats| Some(work(seats.iter_mut().find(|seat| seat.is_in(self))?)),
+        )
     }
 
     #[cold]
-    fn follow_up(&self, entry: Entry<'_>, mut pushed: Pushed, buffering: &Buffering) {
+    #[inline(never)]
+    fn follow_up(&self, stamp: u64, second: i64, line: &[u8], is_pushed: bool) {
+        let entry = Entry { stamp, second, line };
+        let Some(buffering) = &self.buffering else { return self.write_through(entry) };
+        let mut pushed = match is_pushed {
+            true => Pushed::Done,
+            false => self.with_seat(|seat| seat.push(entry)).unwrap_or(Pushed::No),
+        };
         if pushed == Pushed::No {
             pushed = self.make_room_and_push(entry, buffering);
         }
@@ -184,12 +191,8 @@ impl Spool {
             seats.retain(|seat| seat.spool.strong_count() > 0 && seat.is_current());
             let lane = self.roster().first_lane(buffering, self.keeper.as_deref()).transpose()?;
             Some(lane.map(|writer| {
-                let mut seat = Seat {
-                    spool: self.this.clone(),
-                    generation: fork::generation(),
-                    writer: None,
-                    threshold: 0,
-                };
+                let mut seat =
+                    Seat { spool: self.this.clone(), generation: fork::generation(), writer: None };
                 seat.take(writer, buffering);
                 seats.push(seat);
             }))

@@ -2,6 +2,7 @@
 
 use super::crash::Upkeep;
 use super::drain::Drain;
+use super::lane::Pushed;
 use super::outlet::Outlet;
 use super::record::{self, Entry};
 use super::worker::Pace;
@@ -91,7 +92,7 @@ impl Spool {
             let lane = self
                 .roster()
                 .make(record::size(entry.line.len()).next_power_of_two(), Some(keeper));
-            lane.is_ok_and(|mut lane| lane.push(entry))
+            lane.is_ok_and(|mut lane| lane.push(entry) != Pushed::No)
         });
         if pushed {
             self.empty_lanes(desk, Vigilance::Routine, None)

@@ -119,8 +119,25 @@ pub(super) fn in_memory(memory: Memory) -> (Writer, Reader) {
         published: Apart(Published { head: AtomicU64::new(0), closed: AtomicBool::new(false) }),
         tail: Apart(AtomicU64::new(0)),
     });
-    let writer = Writer { lane: Arc::clone(&lane), head: 0, tail: 0, last_stamp: 0 };
+    let writer = Writer {
+        lane: Arc::clone(&lane),
+        head: 0,
+        tail: 0,
+        last_stamp: 0,
+        threshold: capacity,
+        clear: 0,
+    };
     (writer, Reader { lane, head: 0, next: 0, tail: 0, closed: false })
+}
+
+/// What came of an attempt to push.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Pushed {
+    Done,
+    /// The record is in the lane, which has reached its threshold.
+    Due,
+    /// There is no room.
+    No,
 }
 
 /// The end of a lane that a logging thread holds.
@@ -130,6 +147,10 @@ pub(super) struct Writer {
     /// The reader's `tail` when last looked at; the true one is no smaller.
     tail: u64,
     last_stamp: u64,
+    /// The lane is due for a drain when it holds this many bytes. At most its capacity.
+    threshold: usize,
+    /// This many bytes from `head` on are free, lie before the ring's end, and call for no drain.
+    clear: usize,
 }
 
 impl Writer {
@@ -148,44 +169,79 @@ impl Writer {
         self.last_stamp
     }
 
-    /// Whether at least `bytes` have not reached the sink yet.
-    #[inline]
-    pub(super) fn holds(&mut self, bytes: usize) -> bool {
-        if self.head - self.tail < bytes as u64 {
+    /// Has the lane be due once it holds `bytes`, or is half full.
+    pub(super) fn set_threshold(&mut self, bytes: usize) {
+        (self.threshold, self.clear) = (bytes.min(self.capacity() / 2), 0);
+    }
+
+    /// Adds a record if there is room, and surely nothing more to do.
+    #[inline(always)]
+    pub(super) fn push_if_clear(&mut self, entry: Entry<'_>) -> bool {
+        let Some(clear) = self.clear.checked_sub(record::size(entry.line.len())) else {
             return false;
-        }
-        // Acquire: see the protocol.
-        self.tail = self.lane.tail.load(Ordering::Acquire);
-        self.head - self.tail >= bytes as u64
+        };
+        self.clear = clear;
+        // SAFETY: by what `clear` means.
+        unsafe { self.put(entry) };
+        true
     }
 
     /// Adds a record if there is room. An empty lane has room for one of half its capacity.
-    #[inline]
-    pub(super) fn push(&mut self, entry: Entry<'_>) -> bool {
-        let size = record::size(entry.line.len());
-        let (capacity, mut offset) = (self.lane.capacity, self.lane.offset(self.head));
-        let unused = if size > capacity - offset { capacity - offset } else { 0 };
-        if unused + size > capacity || self.holds(capacity - unused - size + 1) {
-            return false;
+    pub(super) fn push(&mut self, entry: Entry<'_>) -> Pushed {
+        // Acquire: see the protocol.
+        self.tail = self.lane.tail.load(Ordering::Acquire);
+        let (size, to_end) = (record::size(entry.line.len()), self.bytes_to_end());
+        let unused = if size > to_end { to_end } else { 0 };
+        if unused + size > self.capacity() - self.held() {
+            return Pushed::No;
         }
-        if unused > 0 {
-            let mark = u64::from(WRAP).to_le_bytes();
-            // SAFETY: offsets are aligned, so a word is left in the ring, and it is free: there is
-            // room for `unused + size` bytes from `head`.
-            unsafe { self.lane.fill(offset, ALIGN, |slot| slot.copy_from_slice(&mark)) };
-            offset = 0;
+        // SAFETY: `unused + size` bytes from `head` are free. Offsets are aligned, so a word is left
+        // for the mark. After it `head` is at the ring's start, and the record fits the ring.
+        unsafe {
+            if unused > 0 {
+                let (offset, mark) = (self.lane.offset(self.head), u64::from(WRAP).to_le_bytes());
+                self.lane.fill(offset, ALIGN, |slot| slot.copy_from_slice(&mark));
+                self.head += unused as u64;
+            }
+            self.put(entry);
         }
-        let lap = || ((self.head + unused as u64) >> capacity.trailing_zeros()) as u16;
-        let seal = self.lane.in_file.then(|| Seal { offset, lap: lap() });
-        // SAFETY: `size` bytes fit between `offset` and the ring's end, and are free as above.
-        unsafe { self.lane.fill(offset, size, |slot| entry.encode(slot, seal)) };
-        self.head += (unused + size) as u64;
-        self.lane.memory.prefetch(RING_AT + self.lane.offset(self.head + PREFETCH));
-        self.last_stamp = entry.stamp;
-        self.lane.copy(Cursor::Head, self.head);
+        let (pushed, ahead) = match self.threshold.saturating_sub(self.held()) {
+            // The drain that is due may take a while, and need not be asked for by every record.
+            0 => (Pushed::Due, (self.threshold / 16).min(self.capacity() - self.held())),
+            short_by => (Pushed::Done, short_by - 1),
+        };
+        self.clear = ahead.min(self.bytes_to_end());
+        pushed
+    }
+
+    /// At most this many bytes have not reached the sink yet.
+    fn held(&self) -> usize {
+        (self.head - self.tail) as usize
+    }
+
+    fn bytes_to_end(&self) -> usize {
+        self.capacity() - self.lane.offset(self.head)
+    }
+
+    /// # Safety
+    /// The record's bytes from `head` on are free, and do not pass the ring's end.
+    #[inline(always)]
+    unsafe fn put(&mut self, entry: Entry<'_>) {
+        let (lane, size) = (&*self.lane, record::size(entry.line.len()));
+        let (start, offset) = (self.head, lane.offset(self.head));
+        (self.head, self.last_stamp) = (start + size as u64, entry.stamp);
+        lane.memory.prefetch(RING_AT + lane.offset(self.head + PREFETCH));
+        let seal = || Seal { offset, lap: (start >> lane.capacity.trailing_zeros()) as u16 };
+        if lane.in_file {
+            // SAFETY: by the caller's promise.
+            unsafe { lane.fill(offset, size, |slot| entry.encode(slot, Some(seal()))) };
+            lane.copy(Cursor::Head, self.head);
+        } else {
+            // SAFETY: by the caller's promise.
+            unsafe { lane.fill(offset, size, |slot| entry.encode(slot, None)) };
+        }
         // Release: see the protocol.
-        self.lane.published.head.store(self.head, Ordering::Release);
-        true
+        lane.published.head.store(self.head, Ordering::Release);
     }
 }
 

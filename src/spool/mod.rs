@@ -29,7 +29,6 @@ pub(crate) use crash::{Site, recover_at_start};
 pub use mode::Overflow;
 pub(crate) use mode::SpoolOptions;
 pub(crate) use mode::{Buffering, Drainer, MAX_BUFFER};
-pub(crate) use record::Entry;
 pub(crate) use registry::shut_down_all;
 pub(crate) use stats::Count;
 pub use stats::Stats;

@@ -1,7 +1,7 @@
 //! Loom models over the real lane and drain. The clock is the shared counter of `os::ticks`.
 
 use super::drain::{Drain, Source, Target};
-use super::lane::{self, Reader, Writer};
+use super::lane::{self, Pushed, Reader, Writer};
 use super::memory::Memory;
 use super::record::Entry;
 use crate::sink::{Batch, Room};
@@ -27,7 +27,8 @@ impl World {
     }
 
     fn log(&self, writer: &mut Writer, line: &[u8]) -> bool {
-        writer.push(Entry { stamp: self.cut(), second: 0, line })
+        let entry = Entry { stamp: self.cut(), second: 0, line };
+        writer.push_if_clear(entry) || writer.push(entry) != Pushed::No
     }
 }
 

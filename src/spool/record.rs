@@ -41,15 +41,18 @@ pub(super) const fn size(len: usize) -> usize {
 
 impl<'a> Entry<'a> {
     /// Fills `slot`, which is `size(self.line.len())` bytes long.
-    #[inline]
+    #[inline(always)]
     pub(super) fn encode(&self, slot: &mut [u8], seal: Option<Seal>) {
         let (header, body) = slot.split_at_mut(HEADER);
-        body[..self.line.len()].copy_from_slice(self.line);
-        let (lap, checksum) = seal.map_or((0, 0), |seal| (seal.lap, self.checksum(seal)));
+        let (lap, checksum) = match seal {
+            Some(seal) => (seal.lap, self.checksum(seal)),
+            None => (0, 0),
+        };
         header[..8]
             .copy_from_slice(&(u64::from(checksum) << 32 | self.line.len() as u64).to_le_bytes());
         header[8..16].copy_from_slice(&self.stamp.to_le_bytes());
         header[16..].copy_from_slice(&self.last_word(lap).to_le_bytes());
+        body[..self.line.len()].copy_from_slice(self.line);
     }
 
     #[inline]

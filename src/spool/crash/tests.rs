@@ -45,11 +45,8 @@ impl Live {
 
     fn push(&mut self, numbers: std::ops::Range<u64>) {
         for stamp in numbers {
-            assert!(self.lanes[stamp as usize % 2].0.push(Entry {
-                stamp,
-                second: 0,
-                line: &line(stamp)
-            }));
+            let entry = Entry { stamp, second: 0, line: &line(stamp) };
+            assert_ne!(self.lanes[stamp as usize % 2].0.push(entry), lane::Pushed::No);
         }
     }
 
