@@ -2,6 +2,7 @@
 //!
 //! `cargo run --example recover -- LOG_FILE_OR_FOLDER`, as the user whom the program ran as.
 
+use std::path::Path;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -9,7 +10,11 @@ fn main() -> ExitCode {
         eprintln!("usage: recover LOG_FILE_OR_FOLDER");
         return ExitCode::from(2);
     };
-    match logspool::recover(path) {
+    match logspool::recover(&path) {
+        Ok(0) if !Path::new(&path).exists() => {
+            println!("Found neither {path:?} nor records for a log of that name; try its folder.");
+            ExitCode::SUCCESS
+        }
         Ok(records) => {
             println!("Recovered {records} records.");
             ExitCode::SUCCESS

@@ -211,6 +211,8 @@ fn the_environment_rotates_and_keeps_the_live_name() {
 
     for (name, value, said) in [
         ("RUST_LOG_ROTATE", "weekly", "not rotating"),
+        ("RUST_LOG_ROTATE", "100", "expected a size such as 100MB"),
+        ("RUST_LOG_ROTATE", "daily,7", "not rotating"),
         ("RUST_LOG_ROTATE", "daily,hourly", "not rotating"),
         ("RUST_LOG_ROTATE", "", "it has no effect without RUST_LOG_ROTATE"),
         ("RUST_LOG_KEEP", "6m", "keeping all files"),

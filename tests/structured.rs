@@ -176,3 +176,47 @@ fn jq_reads_back_every_character() {
     );
     assert_eq!(child.read(LOG).lines().count(), texts().count());
 }
+
+#[cfg(unix)]
+#[test]
+#[ignore = "needs Debian's golang-go and golang-github-go-logfmt-logfmt-dev"]
+fn go_logfmt_reads_back_any_record() {
+    use proptest::strategy::ValueTree;
+    const READER: &str = r#"package main
+        import ("encoding/json"; "os"; "github.com/go-logfmt/logfmt")
+        func main() {
+            lines := logfmt.NewDecoder(os.Stdin)
+            for lines.ScanRecord() {
+                values := []string{}
+                for lines.ScanKeyval() { values = append(values, string(lines.Value())) }
+                json.NewEncoder(os.Stdout).Encode(values)
+            }
+            if lines.Err() != nil { panic(lines.Err()) }
+        }"#;
+    let mut runner = proptest::test_runner::TestRunner::deterministic();
+    let mut record = || (TEXT, any_pairs()).new_tree(&mut runner).unwrap().current();
+    let records: Vec<_> = (0..500).map(|_| record()).collect();
+    let line = |(message, pairs): &(String, Vec<_>)| {
+        render(logfmt_format, message, &captured(pairs)) + "\n"
+    };
+
+    let folder = tempfile::tempdir().unwrap();
+    let (program, log) = (folder.path().join("read.go"), folder.path().join(LOG));
+    std::fs::write(&program, READER).unwrap();
+    std::fs::write(&log, records.iter().map(line).collect::<String>()).unwrap();
+    let mut go = std::process::Command::new("go");
+    go.env("GO111MODULE", "off").env("GOPATH", "/usr/share/gocode").env("GOCACHE", folder.path());
+    let output =
+        go.arg("run").arg(program).stdin(std::fs::File::open(log).unwrap()).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+
+    let read = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Vec<String>>();
+    let read: Vec<_> = read.map(Result::unwrap).collect();
+    assert_eq!(read.len(), records.len());
+    for (values, (message, pairs)) in read.iter().zip(&records) {
+        let text = |(_, value): &(_, Json)| value.as_str().map_or(value.to_string(), str::to_owned);
+        let expected: Vec<_> =
+            [message.clone()].into_iter().chain(pairs.iter().map(text)).collect();
+        assert!(values.ends_with(&expected), "{values:?} lacks {expected:?}");
+    }
+}

@@ -3,9 +3,10 @@
 
 mod support;
 
-use logspool::writers::FileLogWriter;
-use logspool::{Duplicate, FileSpec, Logger, LoggerHandle};
-use std::{fmt, io::Write, thread};
+use logspool::writers::{FileLogWriter, LogWriter};
+use logspool::{Duplicate, FileSpec, Logger, LoggerHandle, WriteMode};
+use std::io::{self, Write};
+use std::{fmt, thread};
 use support::{LOG, case, count_numbered, file_logger, mode, scenario};
 use tracing::subscriber::{set_global_default, with_default};
 use tracing::{debug, error, field, info, info_span, trace_span, warn};
@@ -176,6 +177,35 @@ fn the_writer_keeps_to_each_outputs_level() {
     });
     let outcome = child.run();
     assert_eq!((&*outcome.log(), &*outcome.stderr), ("mild\ngrave\n", "grave\n"));
+}
+
+#[test]
+fn the_writer_reaches_every_kind_of_output() {
+    struct Bracketing;
+    impl LogWriter for Bracketing {
+        fn write(&self, _: &mut logspool::DeferredNow, record: &log::Record<'_>) -> io::Result<()> {
+            writeln!(io::stderr(), "[{} {} {}]", record.level(), record.target(), record.args())
+        }
+
+        fn flush(&self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    let child = scenario(|| {
+        let file = FileLogWriter::builder(FileSpec::try_from(LOG).unwrap());
+        let logger = match &*case() {
+            "captured" => file_logger().log_to_stderr().write_mode(WriteMode::SupportCapture),
+            "file" => file_logger().log_to_writer(Box::new(file.try_build().unwrap())),
+            _ => file_logger().log_to_writer(Box::new(Bracketing)),
+        };
+        let writer = logger.start().unwrap().tracing_writer();
+        set_global_default(registry().with(formatter(writer))).unwrap();
+        warn!("mild");
+    });
+    assert_eq!(child.case("captured").run().stderr, "mild\n");
+    assert_eq!(child.case("file").run().log(), "mild\n");
+    assert_eq!(child.case("writer").run().stderr, "[WARN tracing mild]\n");
 }
 
 #[test]

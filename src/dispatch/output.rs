@@ -36,6 +36,7 @@ impl Output {
         self.write_inline(now, record);
     }
 
+    /// For the usual record's way, where a call and its spilled registers would count.
     #[inline(always)]
     pub(super) fn write_inline(&self, now: Moment, record: &Record<'_>) {
         Line::with(
@@ -45,7 +46,13 @@ impl Output {
                 self.write_line(now, line.bytes());
             },
         );
-        if record.level() <= self.sync_level {
+        self.sync_for(record.level());
+    }
+
+    /// What follows each record of this level.
+    #[inline(always)]
+    pub(crate) fn sync_for(&self, level: Level) {
+        if level <= self.sync_level {
             self.spool.sync();
         }
     }

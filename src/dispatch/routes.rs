@@ -68,7 +68,7 @@ impl Routes {
         }
     }
 
-    fn destinations(&self, level: Level) -> impl Iterator<Item = &Destination> {
+    pub(crate) fn destinations(&self, level: Level) -> impl Iterator<Item = &Destination> {
         let open = self.ordinary.iter().filter(move |route| level <= route.ceiling);
         open.map(|route| &route.destination)
     }

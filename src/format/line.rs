@@ -15,11 +15,12 @@ pub(crate) struct Line {
 /// A piece of up to this many bytes is short.
 const SHORT: usize = 32;
 /// A buffer that a huge record grew past this is given back.
-const KEPT_ROOM: usize = 64 << 10;
+pub(crate) const KEPT_ROOM: usize = 64 << 10;
 
 thread_local! {
-    /// More than one, because filtering and `Display` impls that log need a line within a line.
-    static SCRATCH: [RefCell<Line>; 3] = const { [const { RefCell::new(Line::new()) }; 3] };
+    /// More than one, because filters, syslog's parts and `Display` impls that log need a line within
+    /// a line.
+    static SCRATCH: [RefCell<Line>; 6] = const { [const { RefCell::new(Line::new()) }; 6] };
 }
 
 impl Line {

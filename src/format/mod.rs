@@ -24,6 +24,8 @@ pub(crate) use color::Palette;
 #[cfg(feature = "colors")]
 pub use color::style;
 pub(crate) use layout::LEVELS;
+#[cfg(feature = "tracing")]
+pub(crate) use line::KEPT_ROOM;
 pub(crate) use line::Line;
 pub use now::{DeferredNow, TS_DASHES_BLANK_COLONS_DOT_BLANK};
 #[cfg(any(feature = "json", feature = "logfmt"))]
@@ -126,6 +128,7 @@ impl Format {
         self.render_inline(line, time, record);
     }
 
+    /// As [`render`](Self::render), for the usual record's way.
     #[inline(always)]
     pub(crate) fn render_inline(&self, line: &mut Line, time: Time, record: &Record<'_>) {
         match &self.body {

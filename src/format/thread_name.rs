@@ -46,8 +46,9 @@ pub(super) fn with(mut work: impl FnMut(Option<&[u8]>)) {
     }
 }
 
-pub(crate) fn thread_name() -> Option<String> {
-    let mut owned = None;
-    with(|name| owned = name.map(|name| String::from_utf8_lossy(name).into_owned()));
+/// The name, or what the standard library prints for a thread without one.
+pub(crate) fn thread_name() -> String {
+    let mut owned = String::new();
+    with(|name| owned = name.map_or("<unnamed>".into(), String::from_utf8_lossy).into_owned());
     owned
 }

@@ -1,7 +1,8 @@
 //! The crate's mutex: it ignores poisoning, and `fork` never copies it locked.
 
 use super::exit;
-use super::fork::{Shield, is_shielded};
+use super::fork::{self, Shield, is_shielded};
+use std::mem;
 use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
@@ -92,5 +93,37 @@ impl<T> Deref for Locked<'_, T> {
 impl<T> DerefMut for Locked<'_, T> {
     fn deref_mut(&mut self) -> &mut T {
         &mut self.guard
+    }
+}
+
+/// State that is of no use in a forked child: its files, lanes and threads are the parent's.
+#[derive(Debug, Default)]
+pub(crate) struct PerProcess<T> {
+    generation: u64,
+    value: T,
+}
+
+impl<T: Default> Lock<PerProcess<T>> {
+    /// Locks. In a forked child, it first starts over, without a drop of what was inherited.
+    pub(crate) fn lock_own(&self) -> Locked<'_, PerProcess<T>> {
+        let mut state = self.lock();
+        if mem::replace(&mut state.generation, fork::generation()) != fork::generation() {
+            mem::forget(mem::take(&mut state.value));
+        }
+        state
+    }
+}
+
+impl<T> Deref for PerProcess<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T> DerefMut for PerProcess<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.value
     }
 }

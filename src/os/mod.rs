@@ -18,5 +18,5 @@ pub(crate) mod ticks;
 mod win32;
 pub(crate) mod zone;
 
-pub(crate) use lock::{Lock, Locked};
+pub(crate) use lock::{Lock, Locked, PerProcess};
 pub(crate) use stream::Stream;

@@ -1,12 +1,12 @@
 //! Settings from `RUST_LOG` and its siblings. A bad value gives one notice and a stand-in.
 
 use super::WriteMode;
-use super::units::{parse_age, parse_millis, parse_size, parse_switch};
+use super::units::{parse_criterion, parse_millis, parse_retention, parse_size, parse_switch};
 use crate::Error;
 use crate::format::{FormatChoice, Template};
 use crate::notice::{Notice, NoticeKind, quoted};
 use crate::os::Stream;
-use crate::sink::file::{Age, Criterion, FileSpec, Naming, Retention, Rotation};
+use crate::sink::file::{FileSpec, Naming, Retention, Rotation};
 use crate::spec::LogSpecification;
 use crate::spool::MAX_BUFFER;
 use log::LevelFilter;
@@ -18,7 +18,8 @@ const FILE: &str = "RUST_LOG_FILE";
 const DEFAULT_BUFFER: usize = 4096;
 const DEFAULT_FLUSH_MS: u64 = 1000;
 
-pub(super) enum Destination {
+/// What `RUST_LOG_FILE` names.
+pub(super) enum LogTo {
     Stream(Stream),
     File(FileSpec),
 }
@@ -88,19 +89,17 @@ impl Environment {
         spec
     }
 
-    pub(super) fn destination(&mut self) -> Destination {
+    pub(super) fn log_to(&mut self) -> LogTo {
         let value = std::env::var_os(FILE).unwrap_or_default();
         // A path need not be Unicode.
         let value = value.to_str().map_or(&*value, |text| text.trim().as_ref());
         match value.to_ascii_lowercase().to_str() {
-            Some("" | "stderr") => Destination::Stream(Stream::Stderr),
-            Some("stdout") => Destination::Stream(Stream::Stdout),
-            _ => {
-                FileSpec::exactly(Path::new(value)).map(Destination::File).unwrap_or_else(|error| {
-                    self.notices.push(unusable_file(&error));
-                    Destination::Stream(Stream::Stderr)
-                })
-            }
+            Some("" | "stderr") => LogTo::Stream(Stream::Stderr),
+            Some("stdout") => LogTo::Stream(Stream::Stdout),
+            _ => FileSpec::exactly(Path::new(value)).map(LogTo::File).unwrap_or_else(|error| {
+                self.notices.push(unusable_file(&error));
+                LogTo::Stream(Stream::Stderr)
+            }),
         }
     }
 
@@ -210,42 +209,4 @@ pub(super) fn overruled_spec(used: &LogSpecification) -> Option<Notice> {
 pub(super) fn unusable_file(error: &Error) -> Notice {
     let value = std::env::var_os(FILE).unwrap_or_default();
     complaint(FILE, &value.to_string_lossy(), &error.to_string(), "using stderr")
-}
-
-fn items(text: &str) -> impl Iterator<Item = String> {
-    text.split(',').map(|item| item.trim().to_ascii_lowercase()).filter(|item| !item.is_empty())
-}
-
-/// Fills `slot`, unless it has been filled before.
-fn once<T>(slot: &mut Option<T>, value: T) -> Option<()> {
-    slot.replace(value).is_none().then_some(())
-}
-
-fn parse_criterion(text: &str) -> Option<Criterion> {
-    let (mut age, mut size) = (None, None);
-    for item in items(text) {
-        match item.as_str() {
-            "daily" => once(&mut age, Age::Day),
-            "hourly" => once(&mut age, Age::Hour),
-            "minutely" => once(&mut age, Age::Minute),
-            _ => once(&mut size, parse_size(&item).filter(|&size| size > 0)?),
-        }?;
-    }
-    match (age, size) {
-        (Some(age), Some(size)) => Some(Criterion::AgeOrSize(age, size)),
-        _ => age.map(Criterion::Age).or(size.map(Criterion::Size)),
-    }
-}
-
-fn parse_retention(text: &str) -> Option<Retention> {
-    let (mut count, mut age, mut bytes) = (None, None, None);
-    for item in items(text) {
-        match (item.parse(), parse_age(&item)) {
-            (Ok(files), _) => once(&mut count, files),
-            (_, Some(span)) => once(&mut age, span),
-            // `6m` might mean months or minutes, and a wrong guess deletes files.
-            _ => once(&mut bytes, parse_size(&item).filter(|_| !item.ends_with('m'))?),
-        }?;
-    }
-    Some(Retention { plain: count.unwrap_or(usize::MAX), compressed: 0, age, bytes })
 }

@@ -23,7 +23,7 @@ pub(super) fn log_to(dispatch: Weak<Dispatch>) {
                 .or(payload.downcast_ref::<String>().map(String::as_str));
             let mut text = format!(
                 "thread '{}' panicked{}: {}",
-                crate::format::thread_name().as_deref().unwrap_or("<unnamed>"),
+                crate::format::thread_name(),
                 place.map(|place| format!(" at {place}")).unwrap_or_default(),
                 message.unwrap_or("(no message)"),
             );

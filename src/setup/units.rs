@@ -1,4 +1,6 @@
-//! Amounts as people write them.
+//! Amounts and schedules as people write them.
+
+use crate::sink::file::{Age, Criterion, Retention};
 
 /// Bytes, from `4096`, `64KiB`, `100 MB` or `1.5g`. `KB`, `MB`, `GB` and `TB` are powers of 1000;
 /// `KiB` and `K`, and their like, are powers of 1024.
@@ -25,7 +27,7 @@ pub(super) fn parse_millis(text: &str) -> Option<u64> {
 }
 
 /// An age, from `12h`, `30d` or `2 weeks`.
-pub(super) fn parse_age(text: &str) -> Option<std::time::Duration> {
+fn parse_age(text: &str) -> Option<std::time::Duration> {
     let (number, unit) = split_unit(text);
     let hours = match unit.as_str() {
         "h" | "hour" | "hours" => 1,
@@ -42,6 +44,48 @@ pub(super) fn parse_switch(text: &str) -> Option<bool> {
         "0" | "false" | "no" | "off" => Some(false),
         _ => None,
     }
+}
+
+fn items(text: &str) -> impl Iterator<Item = String> {
+    text.split(',').map(|item| item.trim().to_ascii_lowercase()).filter(|item| !item.is_empty())
+}
+
+/// Fills `slot`, unless it has been filled before.
+fn once<T>(slot: &mut Option<T>, value: T) -> Option<()> {
+    slot.replace(value).is_none().then_some(())
+}
+
+/// When to rotate, from `100MB`, `daily` or `daily,100MB`.
+pub(super) fn parse_criterion(text: &str) -> Option<Criterion> {
+    let (mut age, mut size) = (None, None);
+    for item in items(text) {
+        match item.as_str() {
+            "daily" => once(&mut age, Age::Day),
+            "hourly" => once(&mut age, Age::Hour),
+            "minutely" => once(&mut age, Age::Minute),
+            // `7` is rather a number of files or of megabytes, and as bytes would rotate each record.
+            _ if item.parse::<u64>().is_ok_and(|number| number < 4096) => None,
+            _ => once(&mut size, parse_size(&item).filter(|&size| size > 0)?),
+        }?;
+    }
+    match (age, size) {
+        (Some(age), Some(size)) => Some(Criterion::AgeOrSize(age, size)),
+        _ => age.map(Criterion::Age).or(size.map(Criterion::Size)),
+    }
+}
+
+/// What to keep, from `7`, `30d`, `2GB` or several of those.
+pub(super) fn parse_retention(text: &str) -> Option<Retention> {
+    let (mut count, mut age, mut bytes) = (None, None, None);
+    for item in items(text) {
+        match (item.parse(), parse_age(&item)) {
+            (Ok(files), _) => once(&mut count, files),
+            (_, Some(span)) => once(&mut age, span),
+            // `6m` might mean months or minutes, and a wrong guess deletes files.
+            _ => once(&mut bytes, parse_size(&item).filter(|_| !item.ends_with('m'))?),
+        }?;
+    }
+    Some(Retention { plain: count.unwrap_or(usize::MAX), compressed: 0, age, bytes })
 }
 
 /// The number, and its unit in lower case.

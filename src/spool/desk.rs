@@ -172,7 +172,6 @@ impl Spool {
         desk.generation = fork::generation();
         std::mem::forget(std::mem::take(&mut desk.drain));
         desk.speakers = Arc::default();
-        drop(self.roster());
         desk.outlet.forked();
         if let Some(Err(error)) =
             self.requests.get().map(|_| signal::listen(registry::serve_requests))

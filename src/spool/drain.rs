@@ -34,7 +34,7 @@ pub(super) trait Source {
 }
 
 /// What a drain gives to.
-pub(super) trait Target {
+pub(super) trait Receiver {
     /// What a batch may hold whose first record was logged at the Unix time `second`.
     fn room(&mut self, second: i64) -> Room;
     /// In crash-safe mode, where in the log that batch will begin.
@@ -73,13 +73,13 @@ impl Window {
 }
 
 impl Drain {
-    /// Hands `target` every record whose call has returned, or only those stamped up to `until`.
+    /// Hands `receiver` every record whose call has returned, or only those stamped up to `until`.
     /// Returns whether there was any.
     pub(super) fn run(
         &mut self,
         source: &impl Source,
         until: Option<u64>,
-        target: &mut impl Target,
+        receiver: &mut impl Receiver,
     ) -> bool {
         let cut = until.unwrap_or_else(|| source.cut());
         source.arrivals(&mut self.readers);
@@ -101,11 +101,11 @@ impl Drain {
         }
         let any = !self.fronts.is_empty();
         while let Some(second) = self.next_second() {
-            self.merge(window, &target.room(second));
-            if let Some(offset) = target.offset() {
+            self.merge(window, &receiver.room(second));
+            if let Some(offset) = receiver.offset() {
                 self.busy.iter().for_each(|&index| self.readers[index].mark(offset));
             }
-            target.put(Batch { bytes: &self.bytes, ends: &self.ends });
+            receiver.put(Batch { bytes: &self.bytes, ends: &self.ends });
             self.busy.iter().for_each(|&index| self.readers[index].release());
         }
         any

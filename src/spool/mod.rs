@@ -34,7 +34,7 @@ pub(crate) use stats::Count;
 pub use stats::Stats;
 
 use crate::os::signal::{self, Requests, Trigger};
-use crate::os::{Lock, Locked, Stream, exit, fork};
+use crate::os::{Lock, Locked, PerProcess, Stream, exit, fork};
 use crate::sink::{Events, Sink, Vigilance};
 use crash::Keeper;
 use desk::Desk;
@@ -76,7 +76,7 @@ pub(crate) struct Spool {
     draining: Apart<AtomicBool>,
     /// The background thread has been asked to drain.
     summoned: Apart<AtomicBool>,
-    roster: Apart<Lock<Roster>>,
+    roster: Apart<Lock<PerProcess<Roster>>>,
     desk: Apart<Lock<Desk>>,
 }
 
@@ -204,14 +204,9 @@ impl Spool {
         outcome.unwrap_or_else(|| Err(io::Error::other("a signal handler interrupted a write")))
     }
 
-    fn roster(&self) -> Locked<'_, Roster> {
-        let mut roster = self.roster.lock();
-        if roster.generation != fork::generation() {
-            // The parent writes out what its lanes hold, and its thread does not exist here.
-            std::mem::forget(std::mem::take(&mut *roster));
-            roster.generation = fork::generation();
-        }
-        roster
+    /// A forked child's is its own: the parent writes out what its lanes hold.
+    fn roster(&self) -> Locked<'_, PerProcess<Roster>> {
+        self.roster.lock_own()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Loom models over the real lane and drain. The clock is the shared counter of `os::ticks`.
 
-use super::drain::{Drain, Source, Target};
+use super::drain::{Drain, Receiver, Source};
 use super::lane::{self, Pushed, Reader, Writer};
 use super::memory::Memory;
 use super::record::Entry;
@@ -42,7 +42,7 @@ impl Source for World {
     }
 }
 
-impl Target for Vec<u8> {
+impl Receiver for Vec<u8> {
     fn room(&mut self, _second: i64) -> Room {
         Room::UNLIMITED
     }

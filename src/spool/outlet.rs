@@ -1,7 +1,7 @@
 //! A sink, and what is done when it fails: divert, count, say so, and try again with the next batch.
 
 use super::crash::{Keeper, Upkeep};
-use super::drain::Target;
+use super::drain::Receiver;
 use super::record::Entry;
 use super::stats::Tally;
 use crate::notice::NoticeKind;
@@ -147,14 +147,17 @@ impl Outlet {
         let (overflowed, diverted, lost) =
             (now.overflowed - then.overflowed, now.diverted - then.diverted, now.lost - then.lost);
         let missed = diverted + lost;
-        [
-            (missed > 0).then(|| format!("{} {state}; it missed {missed} records ({diverted} went to stderr, {lost} were lost)", self.sink.name())),
-            (overflowed > 0).then(|| format!("{overflowed} records were dropped because the buffer was full")),
-        ]
+        let of_the_sink = || {
+            let fates = format!("{diverted} went to stderr, {lost} were lost");
+            format!("{} {state}; it missed {missed} records ({fates})", self.sink.name())
+        };
+        let of_the_lanes =
+            || format!("{overflowed} records were dropped because the buffer was full");
+        [(missed > 0).then(of_the_sink), (overflowed > 0).then(of_the_lanes)]
     }
 }
 
-impl Target for Outlet {
+impl Receiver for Outlet {
     fn room(&mut self, second: i64) -> Room {
         let room = self.sink.prepare(second, self.vigilance, &mut self.events);
         self.note_target();

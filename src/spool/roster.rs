@@ -6,7 +6,7 @@ use super::drain::Source;
 use super::lane::{self, Reader, Writer};
 use super::memory::Memory;
 use super::mode::Buffering;
-use crate::os::{Lock, ticks};
+use crate::os::{Lock, PerProcess, ticks};
 use std::io;
 use std::thread::Thread;
 
@@ -15,8 +15,6 @@ const SPARES: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Roster {
-    /// The fork generation that all of this belongs to.
-    pub(super) generation: u64,
     pub(super) worker: Option<Thread>,
     /// Lanes that the drain has not seen yet.
     arrivals: Vec<Reader>,
@@ -88,12 +86,12 @@ impl Roster {
     }
 }
 
-impl Source for Lock<Roster> {
+impl Source for Lock<PerProcess<Roster>> {
     fn cut(&self) -> u64 {
         ticks::cut()
     }
 
     fn arrivals(&self, readers: &mut Vec<Reader>) {
-        readers.append(&mut self.lock().arrivals);
+        readers.append(&mut self.lock_own().arrivals);
     }
 }

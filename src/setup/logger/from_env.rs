@@ -1,7 +1,7 @@
 //! The builder as the environment sets it.
 
 use super::{Logger, Origin, Primary};
-use crate::setup::environment::{Destination, Environment};
+use crate::setup::environment::{Environment, LogTo};
 
 impl Logger {
     /// The logger of [`init`](crate::init), set by `RUST_LOG` and its siblings, for refining.
@@ -25,9 +25,9 @@ impl Logger {
         logger.file_mode = environment.write_mode();
         logger.file.plan.rotation = environment.rotation();
         logger.file.crash_safe = environment.switch("RUST_LOG_CRASH_SAFE");
-        match environment.destination() {
-            Destination::Stream(stream) => logger.primary = Primary::Stream(stream),
-            Destination::File(spec) => {
+        match environment.log_to() {
+            LogTo::Stream(stream) => logger.primary = Primary::Stream(stream),
+            LogTo::File(spec) => {
                 logger = logger.log_to_file(spec).reopen_on_request();
                 logger.primary = Primary::File(Origin::Environment, None);
             }

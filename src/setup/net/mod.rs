@@ -9,13 +9,13 @@ pub(crate) mod syslog;
 pub use severity::{LevelToSyslogSeverity, SyslogSeverity};
 
 use crate::dispatch::{LogWriter, Output};
-use crate::format::{DeferredNow, Format, FormatChoice, FormatClosure, FormatOptions};
+use crate::format::{Format, FormatChoice, FormatClosure, FormatOptions};
 use crate::sink::net::NetSink;
 use crate::spool::{Buffering, Drainer, SpoolOptions};
-use log::{LevelFilter, Record};
+use log::LevelFilter;
+use std::fmt;
 use std::path::Path;
 use std::time::Duration;
-use std::{fmt, io};
 
 /// A drain only copies to the sink's backlog, so a caller may well do it.
 const BUFFERING: Buffering = Buffering {
@@ -36,18 +36,39 @@ impl NetWriter {
         let options = SpoolOptions { buffering: Some(BUFFERING), ..SpoolOptions::default() };
         Self { output: Output::start(format, Box::new(sink), options), max_level }
     }
-
-    fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
-        if record.level() <= self.max_level {
-            self.output.write(now.moment(), record);
-        }
-        Ok(())
-    }
-
-    fn flush(&self) {
-        self.output.spool.flush();
-    }
 }
+
+/// Makes a type that wraps a [`NetWriter`] a [`LogWriter`].
+macro_rules! log_writer {
+    ($writer:ty) => {
+        impl $crate::dispatch::LogWriter for $writer {
+            fn write(
+                &self,
+                now: &mut $crate::DeferredNow,
+                record: &log::Record<'_>,
+            ) -> std::io::Result<()> {
+                if record.level() <= self.0.max_level {
+                    self.0.output.write(now.moment(), record);
+                }
+                Ok(())
+            }
+
+            fn flush(&self) -> std::io::Result<()> {
+                self.0.output.spool.flush();
+                Ok(())
+            }
+
+            fn max_log_level(&self) -> log::LevelFilter {
+                self.0.max_level
+            }
+
+            fn shutdown(&self) {
+                self.0.output.spool.flush();
+            }
+        }
+    };
+}
+use log_writer;
 
 impl Drop for NetWriter {
     fn drop(&mut self) {

@@ -1,13 +1,11 @@
 //! Fields as key-values. tracing lends a value only while it is visited, so each is copied.
 
+use crate::format::KEPT_ROOM;
 use log::kv::{self, Key, Source, Value, VisitSource};
 use std::cell::Cell;
 use std::fmt::{self, Write};
 use tracing_core::Event;
 use tracing_core::field::{Field, Visit};
-
-/// Buffers that a huge event grew past this are given back.
-const KEPT_ROOM: usize = 64 << 10;
 
 #[derive(Clone, Copy, Default)]
 enum Kind {

@@ -3,6 +3,7 @@
 use super::level_of;
 use crate::clock::{self, Moment};
 use crate::dispatch::{Destination, Dispatch, LogWriter, Output, Routes};
+use crate::format::KEPT_ROOM;
 use crate::setup::{ArcFileLogWriter, FileLogWriter, LoggerHandle};
 use log::{Level, Record};
 use std::cell::Cell;
@@ -10,9 +11,6 @@ use std::sync::Arc;
 use std::{fmt, io};
 use tracing_core::Metadata;
 use tracing_subscriber::fmt::MakeWriter;
-
-/// A buffer that a huge event grew past this is given back.
-const KEPT_ROOM: usize = 64 << 10;
 
 thread_local!(static SPARE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
 
@@ -106,8 +104,8 @@ impl<'a> EventWriter<'a> {
     }
 
     fn fan_out(&self, routes: &Routes, now: Moment) {
-        for route in routes.ordinary.iter().filter(|route| self.level <= route.ceiling) {
-            match &route.destination {
+        for destination in routes.destinations(self.level) {
+            match destination {
                 Destination::Output(output) => self.write_to(output, now),
                 Destination::Captured(stream, _) => routes.print_line(*stream, &self.line),
                 Destination::Writer(writer) => self.call(routes, &**writer, now),
@@ -134,9 +132,7 @@ impl<'a> EventWriter<'a> {
 
     fn write_to(&self, output: &Output, now: Moment) {
         output.write_line(now, &self.line);
-        if self.level <= output.sync_level {
-            output.spool.sync();
-        }
+        output.sync_for(self.level);
     }
 }
 

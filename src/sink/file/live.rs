@@ -150,16 +150,20 @@ pub(super) fn remove_if_empty(path: &Path) {
 
 /// How a file of `len` bytes ends. An unreadable one is taken to end well.
 fn tail_of(path: &Path, len: u64) -> Tail {
-    let is_torn = || -> io::Result<bool> {
-        let (mut file, mut last) = (File::open(path)?, [0]);
-        file.seek(SeekFrom::Start(len - 1))?;
-        file.read_exact(&mut last)?;
-        if last == *b"\n" {
-            return Ok(false);
-        }
+    let stays = || {
         // Another process may be in the middle of a write, and about to end the line itself.
         std::thread::sleep(Duration::from_millis(20));
-        Ok(file.metadata()?.len() == len)
+        path.metadata().is_ok_and(|found| found.len() == len)
     };
-    if len > 0 && is_torn().unwrap_or(false) { Tail::Torn } else { Tail::Whole }
+    if ends_mid_line(path, len) && stays() { Tail::Torn } else { Tail::Whole }
+}
+
+/// Whether the file's first `len` bytes are known to end with something other than a line end.
+pub(crate) fn ends_mid_line(path: &Path, len: u64) -> bool {
+    let last_byte = || -> io::Result<u8> {
+        let (mut file, mut last) = (File::open(path)?, [0]);
+        file.seek(SeekFrom::Start(len - 1))?;
+        file.read_exact(&mut last).map(|()| last[0])
+    };
+    len > 0 && last_byte().is_ok_and(|last| last != b'\n')
 }

@@ -20,6 +20,7 @@ mod truncation;
 pub(crate) use archives::{GZ, with_ending};
 pub use file_spec::FileSpec;
 pub(crate) use janitor::Cleaner;
+pub(crate) use live::ends_mid_line;
 pub(crate) use plan::{Plan, Rotation};
 pub(crate) use rotation::Retention;
 pub use rotation::{Age, Cleanup, Criterion, Naming};

@@ -4,7 +4,7 @@ use super::folder::{Ending, Folder, Site};
 use super::label;
 use super::target::Target;
 use crate::os::file::Status;
-use crate::os::{Lock, Locked, fork};
+use crate::os::{Lock, PerProcess};
 use crate::spool::memory::Memory;
 use std::io;
 use std::path::Path;
@@ -17,11 +17,13 @@ const LOOK_INTERVAL: Duration = Duration::from_millis(100);
 
 pub(in crate::spool) struct Keeper {
     site: Site,
-    state: Lock<(u64, State)>,
+    state: Lock<PerProcess<State>>,
 }
 
+#[derive(Default)]
 enum State {
     /// This process has logged nothing yet.
+    #[default]
     Unopened,
     Open {
         folder: Folder,
@@ -43,21 +45,12 @@ pub(in crate::spool) enum Upkeep {
 
 impl Keeper {
     pub(in crate::spool) fn new(site: Site) -> Self {
-        Self { site, state: Lock::new((fork::generation(), State::Unopened)) }
-    }
-
-    fn state(&self) -> Locked<'_, (u64, State)> {
-        let mut state = self.state.lock();
-        if state.0 != fork::generation() {
-            // The folder is the parent's.
-            std::mem::forget(std::mem::replace(&mut *state, (fork::generation(), State::Unopened)));
-        }
-        state
+        Self { site, state: Lock::default() }
     }
 
     /// Makes sure that the spool exists, and names this log.
     pub(in crate::spool) fn note(&self, log: &Path, status: Status) -> Upkeep {
-        let state = &mut self.state().1;
+        let state = &mut **self.state.lock_own();
         let path = log.strip_prefix(&self.site.folder).unwrap_or(log);
         let wanted =
             || Target { path: path.to_owned(), id: status.id, permissions: status.permissions };
@@ -94,7 +87,7 @@ impl Keeper {
 
     /// Memory for a lane. Lanes are numbered in the order in which the drain breaks ties.
     pub(in crate::spool) fn lane(&self, len: usize) -> io::Result<Memory> {
-        match &mut self.state().1 {
+        match &mut **self.state.lock_own() {
             State::Open { folder, lanes_made, .. } => {
                 *lanes_made += 1;
                 let label = [label(), (len as u64).to_le_bytes().to_vec()].concat();
@@ -107,12 +100,12 @@ impl Keeper {
 
     /// Whether a lane failed only because the folder has been removed. The next note replaces it.
     pub(in crate::spool) fn has_lost_its_folder(&self) -> bool {
-        matches!(&self.state().1, State::Open { folder, .. } if !folder.is_in_place())
+        matches!(&**self.state.lock_own(), State::Open { folder, .. } if !folder.is_in_place())
     }
 
     /// Removes the spool, whose lanes are empty and will stay so.
     pub(in crate::spool) fn close(&self) {
-        close(&mut self.state().1);
+        close(&mut self.state.lock_own());
     }
 }
 

@@ -17,6 +17,7 @@
 //!
 //! `docs/spool-format.md` has the layout of the files.
 
+mod append;
 mod folder;
 mod keeper;
 mod overlap;

@@ -1,22 +1,19 @@
-//! Appending what dead processes left in their spools to their logs.
+//! Finding the spools that dead processes left, and deciding what becomes of each.
 
+use super::append::append;
 use super::folder::{Ending, Folder, Site, log_name};
 use super::keeper::LANE;
-use super::overlap::Overlap;
-use super::salvage::{Salvage, salvage};
+use super::salvage::salvage;
 use super::target::{TARGET, Target};
 use super::{LABEL, VERSION, version_of};
 use crate::Error;
 use crate::error::at;
 use crate::notice::{self, Notice, NoticeKind};
-use crate::os::file::{self, FileId, Status};
-use crate::sink::file::{GZ, spare_from_truncation, with_ending};
-use crate::spool::record::Entry;
+use crate::os::file;
+use crate::sink::file::{GZ, with_ending};
 use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-
-const PROGRESS: &str = "progress";
 
 /// Appends to a log the records that a crashed [crash-safe](crate::Logger::crash_safe) process left
 /// behind, and returns how many. The next start of the program does this by itself.
@@ -170,96 +167,4 @@ fn recover_one(spool: &Path, fallback: &Path) -> io::Result<u64> {
         None => {}
     }
     Ok(appended)
-}
-
-/// Returns how many records were missing.
-fn append(
-    spool: &Path,
-    lanes: &[Salvage<'_>],
-    log: &Path,
-    target: Option<&Target>,
-) -> io::Result<u64> {
-    log.parent().map_or(Ok(()), fs::create_dir_all)?;
-    let mut file = file::open_to_append(
-        log,
-        target.filter(|_| !log.exists()).map(|target| target.permissions),
-    )?;
-    file::mark_in_use(&file);
-    let status = Status::of(&file)?;
-    spare_from_truncation(status.id);
-
-    // The sorts are stable, and so break ties by lane as the drain does.
-    let mut records: Vec<Entry<'_>> =
-        lanes.iter().flat_map(|lane| lane.in_flight.iter().copied()).collect();
-    records.sort_by_key(|record| record.stamp);
-    let progress = match Progress::load(spool) {
-        Some(progress) => progress,
-        None => {
-            let offset = lanes
-                .iter()
-                .filter(|lane| !lane.in_flight.is_empty())
-                .map(|lane| lane.offset)
-                .min();
-            let drained = Overlap::find(
-                log,
-                target.map_or(status.id, |target| target.id),
-                offset.unwrap_or(0),
-                &records,
-            )?;
-            Progress {
-                drained,
-                id: status.id,
-                offset: status.len.saturating_sub(drained.torn as u64),
-            }
-            .store(spool)?
-        }
-    };
-    records.drain(..progress.drained.whole.min(records.len()));
-    records.extend(lanes.iter().flat_map(|lane| &lane.waiting));
-    // A record that has been begun must be the one to go on.
-    let begun = usize::from(progress.drained.torn > 0).min(records.len());
-    records[begun..].sort_by_key(|record| record.stamp);
-
-    let Overlap { whole, torn } = Overlap::find(log, progress.id, progress.offset, &records)?;
-    let missing = records[whole..].iter().map(|record| record.line).collect::<Vec<_>>().concat();
-    if torn == 0 && !missing.is_empty() && ends_mid_line(log) {
-        file.write_all(b"\n")?;
-    }
-    file.write_all(&missing[torn..])?;
-    Ok((records.len() - whole) as u64)
-}
-
-fn ends_mid_line(log: &Path) -> bool {
-    let mut last = [0];
-    let read = File::open(log)
-        .and_then(|mut file| file.seek(SeekFrom::End(-1)).and_then(|_| file.read_exact(&mut last)));
-    read.is_ok() && last != *b"\n"
-}
-
-/// What the first recovery found, and where it began to append.
-struct Progress {
-    drained: Overlap,
-    id: FileId,
-    offset: u64,
-}
-
-impl Progress {
-    fn load(spool: &Path) -> Option<Self> {
-        let text = fs::read_to_string(spool.join(PROGRESS)).ok()?;
-        let numbers: Vec<u64> =
-            text.split_whitespace().map(|number| number.parse().ok()).collect::<Option<_>>()?;
-        let [whole, torn, device, index, offset] = numbers.try_into().ok()?;
-        Some(Self {
-            drained: Overlap { whole: whole as usize, torn: torn as usize },
-            id: FileId { device, index },
-            offset,
-        })
-    }
-
-    fn store(self, spool: &Path) -> io::Result<Self> {
-        let Self { drained: Overlap { whole, torn }, id: FileId { device, index }, offset } = self;
-        let unfinished = spool.join(PROGRESS).with_extension("tmp");
-        fs::write(&unfinished, format!("{whole} {torn} {device} {index} {offset}\n"))?;
-        fs::rename(unfinished, spool.join(PROGRESS)).map(|()| self)
-    }
 }

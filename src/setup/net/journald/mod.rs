@@ -2,17 +2,16 @@
 
 mod entry;
 
-use super::{LevelToSyslogSeverity, NetWriter, program_name, severity};
-use crate::dispatch::LogWriter;
-use crate::format::{DeferredNow, FormatFunction};
+use super::{LevelToSyslogSeverity, NetWriter, log_writer, program_name, severity};
+use crate::format::FormatFunction;
 use crate::sink::net::{DEFAULT_BACKLOG, Endpoint, NetSink};
 use entry::Encoder;
-use log::{LevelFilter, Record};
+use log::LevelFilter;
 use std::io;
 use std::path::{self, PathBuf};
 use std::sync::Arc;
 
-/// A [`LogWriter`] for `systemd-journald`, in its native protocol.
+/// A [`LogWriter`](crate::writers::LogWriter) for `systemd-journald`, in its native protocol.
 ///
 /// An entry has the fields `MESSAGE`, `PRIORITY`, `SYSLOG_IDENTIFIER`, `SYSLOG_TIMESTAMP`, `TARGET`,
 /// `CODE_MODULE`, `CODE_FILE` and `CODE_LINE`, and one for each key-value: `user.id` becomes
@@ -49,24 +48,7 @@ impl JournaldWriter {
     }
 }
 
-impl LogWriter for JournaldWriter {
-    fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
-        self.0.write(now, record)
-    }
-
-    fn flush(&self) -> io::Result<()> {
-        self.0.flush();
-        Ok(())
-    }
-
-    fn max_log_level(&self) -> LevelFilter {
-        self.0.max_level
-    }
-
-    fn shutdown(&self) {
-        self.0.flush();
-    }
-}
+log_writer!(JournaldWriter);
 
 /// Sets up a [`JournaldWriter`], where there is an example.
 #[derive(Clone, Debug)]

@@ -9,13 +9,12 @@ pub use builder::SyslogWriterBuilder;
 pub use connection::SyslogConnection;
 pub use header::{SyslogFacility, SyslogLineHeader};
 
-use super::NetWriter;
-use crate::dispatch::LogWriter;
+use super::{NetWriter, log_writer};
 use crate::format::{DeferredNow, thread_name};
-use log::{LevelFilter, Record};
+use log::Record;
 use std::io::{self, Write};
 
-/// A [`LogWriter`] for a syslog server.
+/// A [`LogWriter`](crate::writers::LogWriter) for a syslog server.
 ///
 /// A log call never waits for the server. Records wait in a bounded
 /// [backlog](SyslogWriterBuilder::backlog) while it is away, and what does not fit is counted in
@@ -52,24 +51,7 @@ impl SyslogWriter {
     }
 }
 
-impl LogWriter for SyslogWriter {
-    fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
-        self.0.write(now, record)
-    }
-
-    fn flush(&self) -> io::Result<()> {
-        self.0.flush();
-        Ok(())
-    }
-
-    fn max_log_level(&self) -> LevelFilter {
-        self.0.max_level
-    }
-
-    fn shutdown(&self) {
-        self.0.flush();
-    }
-}
+log_writer!(SyslogWriter);
 
 /// The message alone, such as `out of stock`.
 ///
@@ -92,5 +74,5 @@ pub fn syslog_format_with_thread(
     _now: &mut DeferredNow,
     record: &Record<'_>,
 ) -> io::Result<()> {
-    write!(out, "[{}] {}", thread_name().as_deref().unwrap_or("<unnamed>"), record.args())
+    write!(out, "[{}] {}", thread_name(), record.args())
 }
