@@ -4,6 +4,7 @@
 mod support;
 use log::info;
 use logspool::{Cleanup, Criterion, Naming, WriteMode};
+use std::io::Read;
 use std::os::windows::fs::OpenOptionsExt;
 use std::os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle};
 use std::os::windows::process::CommandExt;
@@ -205,6 +206,22 @@ fn start_busy_threads() {
     wait_until("all have logged", || WARM.load(SeqCst) == 3);
 }
 
+/// Runs a child that exits among busy threads.
+///
+/// If the exit kills a thread that is opening or closing a file, Wine 8 may hang within
+/// `NtTerminateProcess`, or fail an assertion of its own in the next call on a file. That spoils about
+/// one such exit in 500, so there a run that hangs or `may_be_spoilt` is repeated once.
+fn exit_among_busy_threads(child: &Scenario, may_be_spoilt: fn(&Outcome) -> bool) -> Outcome {
+    if is_wine() {
+        let mut running = child.fresh().spawn();
+        match running.ends().then(|| running.wait()) {
+            Some(outcome) if !may_be_spoilt(&outcome) => return outcome,
+            _ => announce("REPEATED", "Wine may have spoilt an exit"),
+        }
+    }
+    child.spawn().wait()
+}
+
 #[test]
 fn an_exit_among_busy_threads_keeps_every_record_once() {
     let child = scenario(|| {
@@ -213,8 +230,9 @@ fn an_exit_among_busy_threads_keeps_every_record_once() {
         process::exit(7);
     });
     for child in (0..3).flat_map(|_| child.in_each_mode()) {
-        let outcome = child.spawn().wait();
-        assert_eq!((outcome.status.code(), outcome.stderr.as_str()), (Some(7), ""));
+        let Outcome { status, stderr, scenario: child, .. } =
+            exit_among_busy_threads(&child, |_| false);
+        assert_eq!((status.code(), stderr.as_str()), (Some(7), ""));
         // A rotation after the hook may be cut off between an archive's two forms.
         for name in names_in(child.path("")) {
             if child.path(&format!("{name}.gz")).exists() {
@@ -244,11 +262,32 @@ fn an_exit_by_another_module_among_busy_threads_neither_hangs_nor_loses_in_silen
         info!("0 0");
         exit_from_elsewhere(0);
     });
+    let is_lost_in_silence = |outcome: &Outcome| {
+        let kept = read_all_logs(outcome.scenario.path("")).lines().any(|line| line == "0 0");
+        !kept && !outcome.stderr.contains("buffered records may be lost")
+    };
     for child in (0..3).flat_map(|_| child.in_each_mode()) {
-        let stderr = child.spawn().wait().stderr;
-        let kept = read_all_logs(child.path("")).lines().any(|line| line == "0 0");
-        assert!(kept || stderr.contains("buffered records may be lost"), "{stderr}");
+        let outcome = exit_among_busy_threads(&child, is_lost_in_silence);
+        assert!(!is_lost_in_silence(&outcome), "{}: {}", outcome.status, outcome.stderr);
     }
+}
+
+#[test]
+fn an_exit_by_another_module_that_kills_a_thread_in_its_write_says_so() {
+    let child = scenario(|| {
+        let logger = file_logger().log_to_stdout().write_mode(WriteMode::BufferDontFlush);
+        logger.start().unwrap();
+        thread::spawn(|| info!("{}", "x".repeat(4 << 20)));
+        pause_at("writing");
+        exit_from_elsewhere(0);
+    });
+    let mut running = child.spawn_with(|command| _ = command.stdout(process::Stdio::piped()));
+    // The write has begun, and the pipe cannot take the rest.
+    let mut pipe = running.child.stdout.take().unwrap();
+    pipe.read_exact(&mut [0; 4096]).unwrap();
+    reach(&child, "writing");
+    go_on(&child, "writing");
+    assert!(running.succeed().stderr.ends_with("buffered records may be lost\n"));
 }
 
 /// A starting thread and an ending one each run a callback of the logger's under a lock of the system's.

@@ -130,9 +130,14 @@ pub struct Running {
 }
 
 impl Running {
+    /// Waits, and says whether the child has ended in time.
+    pub fn ends(&mut self) -> bool {
+        happens(|| self.child.try_wait().unwrap().is_some())
+    }
+
     #[track_caller]
     pub fn wait(mut self) -> Outcome {
-        wait_until("the child ends", || self.child.try_wait().unwrap().is_some());
+        assert!(self.ends(), "gave up waiting until the child ends");
         let captured = |name| read(self.scenario.home.path().join(name));
         let stdout = captured("stdout");
         Outcome {
@@ -195,12 +200,19 @@ pub fn names_in(folder: impl AsRef<Path>) -> Vec<String> {
 }
 
 #[track_caller]
-pub fn wait_until(what: &str, mut done: impl FnMut() -> bool) {
+pub fn wait_until(what: &str, done: impl FnMut() -> bool) {
+    assert!(happens(done), "gave up waiting until {what}");
+}
+
+fn happens(mut done: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
     while !done() {
-        assert!(start.elapsed() < PATIENCE, "gave up waiting until {what}");
+        if start.elapsed() > PATIENCE {
+            return false;
+        }
         thread::sleep(Duration::from_millis(2));
     }
+    true
 }
 
 /// Runs `work` on a thread that then sleeps for good, so that its end drains nothing.
@@ -328,22 +340,29 @@ pub fn split_stderr(stderr: &str) -> (String, Vec<&str>) {
     (records.concat(), notices)
 }
 
-/// Whether the system keeps two processes' appends apart. Wine does not, which this then says.
-pub fn appends_are_atomic() -> bool {
+pub fn is_wine() -> bool {
     #[cfg(windows)]
     {
-        use std::io::Write;
         use windows_sys::Win32::System::LibraryLoader::{GetModuleHandleW, GetProcAddress};
         use windows_sys::{s, w};
         // SAFETY: both names end with a zero, and every process has that module.
-        if unsafe { GetProcAddress(GetModuleHandleW(w!("ntdll")), s!("wine_get_version")) }
-            .is_some()
-        {
-            // Not `eprintln!`, whose output a passing test hides.
-            let test = thread::current().name().unwrap_or_default().to_owned();
-            writeln!(std::io::stderr(), "SKIPPED {test}: Wine's appends are not atomic").unwrap();
-            return false;
-        }
+        unsafe { GetProcAddress(GetModuleHandleW(w!("ntdll")), s!("wine_get_version")) }.is_some()
     }
-    true
+    #[cfg(not(windows))]
+    false
+}
+
+/// Says something about this test even if it passes, which `eprintln!` would not.
+pub fn announce(verdict: &str, cause: &str) {
+    use std::io::Write;
+    let test = thread::current().name().unwrap_or_default().to_owned();
+    writeln!(std::io::stderr(), "{verdict} {test}: {cause}").unwrap();
+}
+
+/// Whether the system keeps two processes' appends apart. Wine does not, which this then says.
+pub fn appends_are_atomic() -> bool {
+    if is_wine() {
+        announce("SKIPPED", "Wine's appends are not atomic");
+    }
+    !is_wine()
 }
