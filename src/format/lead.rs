@@ -88,7 +88,8 @@ struct Lead {
 }
 
 thread_local! {
-    static LEADS: RefCell<Option<Box<[Lead; SLOTS]>>> = const { RefCell::new(None) };
+    /// Filled as call sites are met, so that a thread's first record need not set up all.
+    static LEADS: RefCell<[Option<Box<Lead>>; SLOTS]> = const { RefCell::new([const { None }; SLOTS]) };
 }
 
 /// Adds the lead that is kept for this record, if there is one.
@@ -100,7 +101,7 @@ pub(super) fn recall(line: &mut Line, look: Look, time: Time, record: &Record<'_
         #[inline(always)]
         |leads| {
             let leads = leads.try_borrow_mut().ok()?;
-            let lead = &leads.as_ref()?[key.slot()];
+            let lead = leads[key.slot()].as_ref()?;
             Some(lead.key == key && lead.write(line, time))
         },
     );
@@ -142,8 +143,10 @@ pub(super) fn keep(key: Key, text: &[u8], time_at: Option<usize>) {
     room.copy_from_slice(text);
     let _ = LEADS.try_with(|leads| {
         if let Ok(mut leads) = leads.try_borrow_mut() {
-            // Copies in other slots are never found, since a key is looked for only in its own.
-            leads.get_or_insert_with(|| Box::new([lead; SLOTS]))[key.slot()] = lead;
+            match &mut leads[key.slot()] {
+                Some(kept) => **kept = lead,
+                vacant => *vacant = Some(Box::new(lead)),
+            }
         }
     });
 }

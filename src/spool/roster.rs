@@ -10,15 +10,15 @@ use crate::os::{Lock, PerProcess, ticks};
 use std::io;
 use std::thread::Thread;
 
-/// How many lanes of ended threads are kept for new ones.
-const SPARES: usize = 4;
+/// How many lanes are kept for new threads.
+const SPARES: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Roster {
     pub(super) worker: Option<Thread>,
     /// Lanes that the drain has not seen yet.
     arrivals: Vec<Reader>,
-    /// Lanes whose threads have ended. They may still hold records.
+    /// Lanes that were made ahead, or whose threads have ended. They may still hold records.
     spares: Vec<Writer>,
     /// How many lanes there are, and their capacity together.
     lanes: usize,
@@ -33,13 +33,18 @@ impl Roster {
         keeper: Option<&Keeper>,
     ) -> io::Result<Option<Writer>> {
         self.spares.retain(|spare| !spare.is_revoked());
+        let new = |roster: &mut Self| Some(roster.make(roster.first_capacity(buffering)?, keeper));
+        self.spares.pop().map(Ok).or_else(|| new(self)).transpose()
+    }
+
+    fn first_capacity(&self, buffering: &Buffering) -> Option<usize> {
         let capacity = self.share(buffering).clamp(Buffering::SMALLEST_LANE, Buffering::FIRST_LANE);
-        let allowed = self.bytes < 3 * buffering.budget();
-        self.spares
-            .pop()
-            .map(Ok)
-            .or_else(|| allowed.then(|| self.make(capacity, keeper)))
-            .transpose()
+        (self.bytes < 3 * buffering.budget()).then_some(capacity)
+    }
+
+    /// The capacity of the next spare to make ahead, if one is wanted.
+    pub(super) fn wanted_spare(&self, buffering: &Buffering) -> Option<usize> {
+        self.first_capacity(buffering).filter(|_| self.spares.len() < SPARES)
     }
 
     /// A lane for a thread that is filling one of `capacity`, if its share of the budget is larger.
@@ -64,12 +69,16 @@ impl Roster {
     /// A lane of `capacity` bytes, a power of two; in a file if there is a keeper.
     pub(super) fn make(&mut self, capacity: usize, keeper: Option<&Keeper>) -> io::Result<Writer> {
         let len = lane::RING_AT + capacity;
-        let (writer, reader) = lane::in_memory(
-            keeper.map_or_else(|| Memory::on_heap(len), |keeper| keeper.lane(len))?,
-        );
+        let memory = keeper.map_or_else(|| Memory::on_heap(len), |keeper| keeper.lane(len))?;
+        Ok(self.enter(memory))
+    }
+
+    /// Makes a lane of `memory`.
+    pub(super) fn enter(&mut self, memory: Memory) -> Writer {
+        let (writer, reader) = lane::in_memory(memory);
         self.arrivals.push(reader);
-        (self.lanes, self.bytes) = (self.lanes + 1, self.bytes + capacity);
-        Ok(writer)
+        (self.lanes, self.bytes) = (self.lanes + 1, self.bytes + writer.capacity());
+        writer
     }
 
     pub(super) fn give_back(&mut self, writer: Writer) {

@@ -6,6 +6,8 @@
 //! therefore drains once more, an interval later, before it sleeps without a timer.
 
 use super::Spool;
+use super::lane::RING_AT;
+use super::memory::Memory;
 use super::mode::{Buffering, Drainer};
 use crate::notice::{self, Notice, NoticeKind};
 use crate::os;
@@ -92,6 +94,18 @@ impl Spool {
         active || !announced
     }
 
+    /// Makes lanes ahead, since their page faults would be most of a thread's first call. Lanes in
+    /// files are not, as each would stand in the folder unused.
+    fn stock_lanes(&self, buffering: &Buffering) {
+        let is_wanted = buffering.drainer != Drainer::Caller && self.keeper.is_none();
+        let wanted = || is_wanted.then(|| self.roster().wanted_spare(buffering))?;
+        while let Some(Ok(memory)) = wanted().map(|capacity| Memory::on_heap(RING_AT + capacity)) {
+            let mut roster = self.roster();
+            let spare = roster.enter(memory);
+            roster.give_back(spare);
+        }
+    }
+
     pub(super) fn rouse(&self) {
         if self.pace.change(Pace::Dozing, Pace::Ticking) {
             self.wake_worker();
@@ -145,6 +159,7 @@ fn work(spool: &Weak<Spool>, buffering: Buffering) {
     // `None` while asleep.
     let mut tick = next_tick();
     let mut watch: Option<Watch> = None;
+    spool.upgrade().into_iter().for_each(|spool| spool.stock_lanes(&buffering));
     loop {
         match tick.into_iter().chain(watch.map(|watch| watch.next)).min() {
             Some(next) => thread::park_timeout(next.saturating_duration_since(Instant::now())),
@@ -158,6 +173,7 @@ fn work(spool: &Weak<Spool>, buffering: Buffering) {
             spool.drain(Vigilance::Routine);
             let is_busy = summoned || spool.tally.bytes.get() - before >= Watch::BUSY_BYTES;
             watch = Watch::after(watch.filter(|_| !is_busy));
+            spool.stock_lanes(&buffering);
         }
         tick = match tick {
             Some(tick) if Instant::now() < tick => Some(tick),
