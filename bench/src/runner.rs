@@ -30,8 +30,11 @@ pub fn run_all(cases: &[Case], rounds: usize, records: Option<usize>) -> Result<
     let mut results = Results::default();
     for round in 1..=rounds {
         eprintln!("round {round} of {rounds}");
-        for &run in &runs {
-            results.add(run.case, in_child(run)?);
+        let turns = |run: &Run| run.case.workload.turns;
+        for turn in 0..runs.iter().map(turns).max().unwrap_or(0) {
+            for &run in runs.iter().filter(|run| turn < turns(run)) {
+                results.add(run.case, in_child(run)?);
+            }
         }
         // Nobody always follows the same neighbour.
         runs.reverse();

@@ -15,6 +15,8 @@ pub struct Workload {
     pub spec: &'static Spec,
     pub needs: Scope,
     pub length: Length,
+    /// How many runs each case gets in a round.
+    pub turns: usize,
     /// Makes one thread's calls, and returns the durations of those that it timed one by one.
     pub log: fn(Share) -> Vec<Duration>,
     /// The lines that the file must have in the end.
@@ -50,6 +52,7 @@ pub static FLOOD: Workload = Workload {
     spec: &spec::INFO,
     needs: Scope::Global,
     length: Length::Time(Duration::from_millis(300)),
+    turns: 1,
     log: flood,
     lines: |records, _| records,
 };
@@ -60,6 +63,8 @@ pub static BURSTS: Workload = Workload {
     spec: &spec::INFO,
     needs: Scope::Global,
     length: Length::Records(16_000),
+    // One run's p99.9 rests on 16 calls, and varies by a third.
+    turns: 3,
     log: bursts,
     lines: |records, _| records,
 };
@@ -70,6 +75,7 @@ pub static REJECTED: Workload = Workload {
     spec: &spec::SERVICE,
     needs: Scope::PerModule,
     length: Length::Time(Duration::from_millis(250)),
+    turns: 1,
     log: rejected,
     lines: |_, threads| threads,
 };
