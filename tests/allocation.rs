@@ -60,7 +60,10 @@ fn a_log_call_allocates_nothing() {
 fn no_write_mode_allocates_with_a_built_in_format() {
     let child = scenario(|| {
         file_logger().format(logspool::with_thread).write_mode(mode()).start().unwrap();
-        print_allocations(|n| log::info!("request {n}"));
+        print_allocations(|n| match n {
+            175_000 => log::warn!("a call site that is first met late"),
+            _ => log::info!("request {n}"),
+        });
     });
     child.in_each_mode().for_each(|child| assert_eq!(child.run().stdout, "0"));
 }

@@ -211,6 +211,29 @@ fn a_chosen_signal_reopens_added_files_too() {
 }
 
 #[test]
+fn a_large_record_is_not_dropped_from_an_empty_buffer() {
+    let child = scenario(|| {
+        let flush_interval = std::time::Duration::ZERO;
+        let mode = WriteMode::AsyncWith { pool_capa: 4096, message_capa: 1024, flush_interval };
+        let logger = file_logger().write_mode(mode).overflow(logspool::Overflow::Drop);
+        let handle = logger.start().unwrap();
+        // Each of these threads takes from this one's share.
+        (0..case().parse().unwrap()).for_each(|_: u32| on_idle_thread(|| info!("idle")));
+        for len in [1, 5 << 19, 3 << 20, 3 << 20, 3 << 20] {
+            // Long enough for the background thread to have left the desk.
+            std::thread::sleep(std::time::Duration::from_millis(100));
+            info!("{}", "x".repeat(len));
+            handle.flush();
+        }
+        assert_eq!(handle.stats().records_dropped, 0);
+    });
+    for threads in [0, 12] {
+        let log = child.fresh().case(&threads.to_string()).run().log();
+        assert_eq!(log.lines().count(), threads + 5);
+    }
+}
+
+#[test]
 fn a_stalled_sink_makes_callers_wait_or_drop_as_chosen() {
     const RECORDS: usize = 200_000;
     let child = scenario(|| {

@@ -139,6 +139,15 @@ fn the_limits_on_count_age_and_bytes_combine() {
     assert_eq!(kept(KeepForDays(0), 99, 16), 4);
 }
 
+#[test]
+fn a_cap_keeps_the_smaller_form_of_an_archive_that_has_two() {
+    let folder = Folder::with_files(&["app_r00000.log.gz"]);
+    fs::write(folder.path("app_r00000.log"), "unpacked by hand\n").unwrap();
+    let builder = folder.builder(Size(100), Naming::Numbers, KeepLogFiles(9)).max_archive_bytes(10);
+    folder.run(builder, &[(T, "live")]);
+    assert_eq!(folder.names(), ["app_r00000.log.gz", "app_rCURRENT.log"]);
+}
+
 #[cfg(feature = "compress")]
 mod compressed {
     use super::*;

@@ -87,9 +87,17 @@ struct Lead {
     micros_at: u8,
 }
 
+/// Its memory is taken at once, but touched only as call sites are met, which spares a thread's first
+/// record the page faults.
+struct Table {
+    /// For each slot, its lead's index; past the end if it has none.
+    indices: [u8; SLOTS],
+    leads: Vec<Lead>,
+}
+
 thread_local! {
-    /// Filled as call sites are met, so that a thread's first record need not set up all.
-    static LEADS: RefCell<[Option<Box<Lead>>; SLOTS]> = const { RefCell::new([const { None }; SLOTS]) };
+    static TABLE: RefCell<Table> =
+        const { RefCell::new(Table { indices: [u8::MAX; SLOTS], leads: Vec::new() }) };
 }
 
 /// Adds the lead that is kept for this record, if there is one.
@@ -97,11 +105,11 @@ thread_local! {
 pub(super) fn recall(line: &mut Line, look: Look, time: Time, record: &Record<'_>) -> bool {
     let Some(key) = Key::new(look, time, record) else { return false };
     let recalled = local::with(
-        &LEADS,
+        &TABLE,
         #[inline(always)]
-        |leads| {
-            let leads = leads.try_borrow_mut().ok()?;
-            let lead = leads[key.slot()].as_ref()?;
+        |table| {
+            let table = table.try_borrow_mut().ok()?;
+            let lead = table.leads.get(usize::from(table.indices[key.slot()]))?;
             Some(lead.key == key && lead.write(line, time))
         },
     );
@@ -141,12 +149,16 @@ pub(super) fn keep(key: Key, text: &[u8], time_at: Option<usize>) {
     };
     let Some(room) = lead.text.get_mut(..text.len()) else { return };
     room.copy_from_slice(text);
-    let _ = LEADS.try_with(|leads| {
-        if let Ok(mut leads) = leads.try_borrow_mut() {
-            match &mut leads[key.slot()] {
-                Some(kept) => **kept = lead,
-                vacant => *vacant = Some(Box::new(lead)),
+    local::with(&TABLE, |table| {
+        let Table { indices, leads } = &mut *table.try_borrow_mut().ok()?;
+        match leads.get_mut(usize::from(indices[key.slot()])) {
+            Some(kept) => *kept = lead,
+            None => {
+                leads.reserve_exact(SLOTS - leads.len());
+                indices[key.slot()] = leads.len() as u8;
+                leads.push(lead);
             }
         }
+        Some(())
     });
 }

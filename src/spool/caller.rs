@@ -53,17 +53,17 @@ impl Seat {
         writer.push(entry)
     }
 
+    fn capacity(&self) -> Option<usize> {
+        self.writer.as_ref().map(Writer::capacity)
+    }
+
     fn take(&mut self, writer: Writer, buffering: &Buffering) {
         self.writer.insert(writer).set_threshold(buffering.size);
     }
 
     /// Moves to a larger lane, if there is one to be had. The drain still empties the old one.
     fn grow(&mut self, spool: &Spool, buffering: &Buffering) -> bool {
-        let small = self
-            .writer
-            .as_ref()
-            .map(Writer::capacity)
-            .filter(|&capacity| capacity < buffering.full_lane());
+        let small = self.capacity().filter(|&capacity| capacity < buffering.full_lane());
         let larger = small.and_then(|capacity| {
             spool.roster().larger_lane(capacity, buffering, spool.keeper.as_deref())
         });
@@ -141,8 +141,8 @@ impl Spool {
             (_, Pace::Dozing) => self.rouse(),
             (_, Pace::Ticking) => {}
         }
-        // Relaxed: only a hint. Whoever is draining takes this lane along, and if not, the next
-        // record comes here again.
+        // Relaxed: only a hint. Whoever is draining takes this lane along, and if not, a record
+        // soon comes here again.
         if pushed == Pushed::Due
             && !self.draining.load(Ordering::Relaxed)
             && self.with_seat(|seat| seat.grow(self, buffering)) != Some(true)
@@ -170,18 +170,24 @@ impl Spool {
             });
             pushed.filter(|&pushed| pushed != Pushed::No)
         };
-        let fits = record::size(entry.line.len()) <= buffering.full_lane() / 2;
-        if !fits || (self.with_seat(|_| ()).is_none() && self.sit_down(entry, buffering).is_none())
+        // No lane is full, so even a caller who drops waits a moment for the desk.
+        let without_lane =
+            || (buffering.drops() && self.try_write_through(entry)).then_some(Pushed::Done);
+        let fits = |capacity| record::size(entry.line.len()) <= capacity / 2;
+        if !fits(buffering.full_lane())
+            || (self.with_seat(|_| ()).is_none() && self.sit_down(entry, buffering).is_none())
         {
-            // No lane is full, so even a caller who drops waits a moment for the desk.
-            let written = buffering.drops() && self.try_write_through(entry);
-            return if written { Pushed::Done } else { Pushed::No };
+            return without_lane().unwrap_or(Pushed::No);
         }
-        let after_a_drain = || {
+        let try_again = || {
+            if !fits(self.with_seat(|seat| seat.capacity())??) {
+                // Among many threads, this one's share is too small for the record.
+                return without_lane();
+            }
             (!buffering.drops()).then(|| self.drain(Vigilance::Routine))?;
             attempt()
         };
-        attempt().or_else(after_a_drain).unwrap_or(Pushed::No)
+        attempt().or_else(try_again).unwrap_or(Pushed::No)
     }
 
     fn sit_down(&self, first: Entry<'_>, buffering: &Buffering) -> Option<()> {

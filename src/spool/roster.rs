@@ -10,16 +10,20 @@ use crate::os::{Lock, PerProcess, ticks};
 use std::io;
 use std::thread::Thread;
 
-/// How many lanes are kept for new threads.
-const SPARES: usize = 8;
+/// How many lanes of ended threads are kept for new ones.
+const SPARES: usize = 4;
+/// How many lanes are made ahead, where that is done.
+const STOCK: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Roster {
     pub(super) worker: Option<Thread>,
     /// Lanes that the drain has not seen yet.
     arrivals: Vec<Reader>,
-    /// Lanes that were made ahead, or whose threads have ended. They may still hold records.
+    /// Lanes whose threads have ended. They may still hold records.
     spares: Vec<Writer>,
+    /// Lanes that were made ahead. No thread has had them, and they take from no thread's share.
+    stock: Vec<Writer>,
     /// How many lanes there are, and their capacity together.
     lanes: usize,
     bytes: usize,
@@ -34,7 +38,7 @@ impl Roster {
     ) -> io::Result<Option<Writer>> {
         self.spares.retain(|spare| !spare.is_revoked());
         let new = |roster: &mut Self| Some(roster.make(roster.first_capacity(buffering)?, keeper));
-        self.spares.pop().map(Ok).or_else(|| new(self)).transpose()
+        self.spares.pop().or_else(|| self.stock.pop()).map(Ok).or_else(|| new(self)).transpose()
     }
 
     fn first_capacity(&self, buffering: &Buffering) -> Option<usize> {
@@ -42,9 +46,14 @@ impl Roster {
         (self.bytes < 3 * buffering.budget()).then_some(capacity)
     }
 
-    /// The capacity of the next spare to make ahead, if one is wanted.
-    pub(super) fn wanted_spare(&self, buffering: &Buffering) -> Option<usize> {
-        self.first_capacity(buffering).filter(|_| self.spares.len() < SPARES)
+    /// The capacity of the next lane to make ahead, if one is wanted.
+    pub(super) fn wanted_for_stock(&self, buffering: &Buffering) -> Option<usize> {
+        self.first_capacity(buffering).filter(|_| self.stock.len() < STOCK)
+    }
+
+    pub(super) fn add_to_stock(&mut self, memory: Memory) {
+        let writer = self.enter(memory);
+        self.stock.push(writer);
     }
 
     /// A lane for a thread that is filling one of `capacity`, if its share of the budget is larger.
@@ -63,7 +72,8 @@ impl Roster {
 
     /// The largest lane that every thread could have.
     fn share(&self, buffering: &Buffering) -> usize {
-        buffering.full_lane().min(1 << (buffering.budget() / self.lanes.max(1)).max(1).ilog2())
+        let threads = (self.lanes - self.stock.len()).max(1);
+        buffering.full_lane().min(1 << (buffering.budget() / threads).max(1).ilog2())
     }
 
     /// A lane of `capacity` bytes, a power of two; in a file if there is a keeper.
@@ -74,7 +84,7 @@ impl Roster {
     }
 
     /// Makes a lane of `memory`.
-    pub(super) fn enter(&mut self, memory: Memory) -> Writer {
+    fn enter(&mut self, memory: Memory) -> Writer {
         let (writer, reader) = lane::in_memory(memory);
         self.arrivals.push(reader);
         (self.lanes, self.bytes) = (self.lanes + 1, self.bytes + writer.capacity());

@@ -98,11 +98,9 @@ impl Spool {
     /// files are not, as each would stand in the folder unused.
     fn stock_lanes(&self, buffering: &Buffering) {
         let is_wanted = buffering.drainer != Drainer::Caller && self.keeper.is_none();
-        let wanted = || is_wanted.then(|| self.roster().wanted_spare(buffering))?;
+        let wanted = || is_wanted.then(|| self.roster().wanted_for_stock(buffering))?;
         while let Some(Ok(memory)) = wanted().map(|capacity| Memory::on_heap(RING_AT + capacity)) {
-            let mut roster = self.roster();
-            let spare = roster.enter(memory);
-            roster.give_back(spare);
+            self.roster().add_to_stock(memory);
         }
     }
 

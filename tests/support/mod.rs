@@ -356,7 +356,7 @@ pub fn is_wine() -> bool {
 pub fn announce(verdict: &str, cause: &str) {
     use std::io::Write;
     let test = thread::current().name().unwrap_or_default().to_owned();
-    writeln!(std::io::stderr(), "{verdict} {test}: {cause}").unwrap();
+    std::io::stderr().write_all(format!("{verdict} {test}: {cause}\n").as_bytes()).unwrap();
 }
 
 /// Whether the system keeps two processes' appends apart. Wine does not, which this then says.

@@ -96,7 +96,7 @@ impl Archives {
     }
 
     /// As [`list`](Self::list), in no order.
-    fn find(&self) -> io::Result<Vec<Archive>> {
+    pub(super) fn find(&self) -> io::Result<Vec<Archive>> {
         let entries = match fs::read_dir(&self.folder) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
             entries => entries?,

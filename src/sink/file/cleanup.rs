@@ -4,6 +4,7 @@ use super::archives::{Archive, Archives, Rank, with_ending};
 use super::rotation::Retention;
 use crate::error::at;
 use crate::os::file::claim_if_unused;
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -30,7 +31,10 @@ impl Round {
     /// The archives that may be touched, newest first, each with how many are newer.
     fn candidates(&self) -> io::Result<impl Iterator<Item = (usize, Archive)>> {
         let (mut ranks, mut last) = (0, None);
-        let placed = self.archives.list()?.into_iter().rev().map(move |archive| {
+        let mut archives = self.archives.find()?;
+        // Of an archive's two forms the smaller comes first, so that a cap keeps at least that.
+        archives.sort_by_cached_key(|archive| (Reverse(archive.rank), !archive.compressed));
+        let placed = archives.into_iter().map(move |archive| {
             // A plain file and its compressed copy are one archive.
             ranks += usize::from(last.replace(archive.rank) != Some(archive.rank));
             (ranks - 1, archive)
