@@ -61,6 +61,21 @@ mod spec_file {
     }
 
     #[test]
+    fn a_file_that_overrules_the_variable_says_so() {
+        let child = scenario(|| {
+            logspool::Logger::try_with_env().unwrap().start_with_specfile(FILE).unwrap();
+            assert_eq!(log::max_level(), LevelFilter::Debug);
+        });
+        for _ in ["created", "read"] {
+            assert_eq!(child.env("RUST_LOG", "debug").run().stderr, "");
+        }
+        assert_eq!(
+            child.env("RUST_LOG", "error").run().stderr,
+            "logspool: RUST_LOG is \"error\"; the spec file goes first; using \"debug\"\n"
+        );
+    }
+
+    #[test]
     fn a_broken_edit_is_reported_once_and_changes_nothing() {
         let child = scenario(|| {
             file_logger()

@@ -161,7 +161,7 @@ impl Environment {
         const KEEP: &str = "RUST_LOG_KEEP";
         const COMPRESS: &str = "RUST_LOG_COMPRESS";
         let earlier = self.notices.len();
-        let expected = "a size such as 100MB, daily or hourly, or one of each";
+        let expected = "a size such as 100MB, a period (daily, hourly or minutely), or one of each";
         let criterion = self.parsed(ROTATE, expected, "not rotating", parse_criterion);
         let is_unset = criterion.is_none() && self.notices.len() == earlier;
         let expected =
@@ -204,6 +204,18 @@ pub(super) fn overruled_spec(used: &LogSpecification) -> Option<Notice> {
     let value = std::env::var(SPEC).ok()?;
     let Err(Error::Parse(cause, _)) = LogSpecification::parse(&value) else { return None };
     Some(complaint(SPEC, &value, &cause, &format!("using {}", quoted(&used.to_string()))))
+}
+
+/// If `RUST_LOG` gave the builder its spec, the notice that a spec file's other one takes its place.
+#[cfg(feature = "specfile_without_notification")]
+pub(super) fn overruled_by_file(
+    given: &LogSpecification,
+    used: &LogSpecification,
+) -> Option<Notice> {
+    let (value, given, used) = (std::env::var(SPEC).ok()?, given.to_string(), used.to_string());
+    let is_overruled = given != used && LogSpecification::parse(&value).ok()?.to_string() == given;
+    let remedy = format!("using {}", quoted(&used));
+    is_overruled.then(|| complaint(SPEC, &value, "the spec file goes first", &remedy))
 }
 
 pub(super) fn unusable_file(error: &Error) -> Notice {

@@ -2,15 +2,15 @@
 
 use super::Logger;
 use crate::Error;
-use crate::setup::LoggerHandle;
 use crate::setup::spec_file::SpecFile;
+use crate::setup::{LoggerHandle, environment};
 use log::Log;
 use std::path::Path;
 
 impl Logger {
     /// As [`start`](Self::start), with the spec taken from a TOML file.
     ///
-    /// A missing file is created from the builder's spec. With the `specfile` feature, an edit
+    /// A missing file is created from the builder's spec, and an existing one overrules that. With the `specfile` feature, an edit
     /// applies within a second for as long as the logger lives. A broken edit is reported once and
     /// changes nothing, and neither does an empty or missing file.
     ///
@@ -25,7 +25,7 @@ impl Logger {
     /// # Errors
     /// As `start`, and if the name does not end in `.toml` or the file is invalid or unusable.
     pub fn start_with_specfile<P: AsRef<Path>>(mut self, path: P) -> Result<LoggerHandle, Error> {
-        let file = SpecFile::open(path.as_ref(), &mut self.spec, &mut self.notices)?;
+        let file = self.take_spec_from(path.as_ref())?;
         self.start().inspect(|handle| follow(file, handle))
     }
 
@@ -37,8 +37,15 @@ impl Logger {
         mut self,
         path: P,
     ) -> Result<(Box<dyn Log>, LoggerHandle), Error> {
-        let file = SpecFile::open(path.as_ref(), &mut self.spec, &mut self.notices)?;
+        let file = self.take_spec_from(path.as_ref())?;
         self.build().inspect(|(_, handle)| follow(file, handle))
+    }
+
+    fn take_spec_from(&mut self, path: &Path) -> Result<SpecFile, Error> {
+        let given = self.spec.clone();
+        let file = SpecFile::open(path, &mut self.spec, &mut self.notices)?;
+        self.notices.extend(environment::overruled_by_file(&given, &self.spec));
+        Ok(file)
     }
 }
 

@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 /// behind, and returns how many. The next start of the program does this by itself.
 ///
 /// `path` is the log file, or a folder, for all logs in it. A rotated or timestamped log may also be
-/// named without its infix and time, as `app.log`. Running processes' spools are left alone. Counts,
+/// named without its infix and time, as `app.log`. A name that no spool has gives 0. Running processes' spools are left alone. Counts,
 /// damage and unknown versions are reported on the error channel.
 ///
 /// ```
