@@ -60,10 +60,11 @@
 //! **An answer is initialised.** The swap that stored it releases, and the sample acquires. A
 //! writer's answer releases in turn, and the reader's step 4 acquires.
 //!
-//! `SeqCst` appears only in fences, since loom checks it nowhere else.
+//! `SeqCst` appears only in fences, since loom checks it nowhere else. A swap acquires even where
+//! the fence after it would do that, since ThreadSanitizer does not see fences.
 
 use std::mem::ManuallyDrop;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 
 use crate::cache::{Cache, Loan};
 use crate::memo::{CellNumber, Memo};
@@ -204,8 +205,8 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         let ticket = slot.next_ticket.get();
         slot.next_ticket.set(ticket + 4);
         // Release: a writer that finds the ticket samples after all that precedes this load, and
-        // sees step 1. The fence in `answer` acquires a payment before we release it.
-        let earlier = slot.hazard.0.swap(ticket, Release);
+        // sees step 1. Acquire: a payment is added before we release it.
+        let earlier = slot.hazard.0.swap(ticket, AcqRel);
         let address = (self.answer(slot, ticket) & !PAID) as usize;
         // SAFETY: the address was in the word, and the hazard names it until the next `refresh`.
         let loan = unsafe { slot.cache.move_to(address) };
@@ -229,13 +230,13 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     /// Makes `value` current, keeping the metadata, and returns the value that it replaces.
     pub(crate) fn swap(&self, value: D) -> D {
         let new = Self::admit(value);
-        // Release: publishes the new value. The fence in `retire` acquires the old one.
+        // Release: publishes the new value. Acquire: sees the old one.
         let word = if METADATA_BITS == 0 {
-            self.word.0.swap(new, Release)
+            self.word.0.swap(new, AcqRel)
         } else {
             let keep_metadata = |word| Some(new | (word & Self::METADATA));
             // Relaxed: a failed attempt only supplies the next guess.
-            let (Ok(word) | Err(word)) = self.word.0.fetch_update(Release, Relaxed, keep_metadata);
+            let (Ok(word) | Err(word)) = self.word.0.fetch_update(AcqRel, Relaxed, keep_metadata);
             word
         };
         // SAFETY: the address has just left the word, whose reference is now ours.
@@ -251,8 +252,8 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
         let replace = |word: usize| {
             (word & !Self::METADATA == expected).then_some(new | (word & Self::METADATA))
         };
-        // Release: as in `swap`. Relaxed: a failure reads no value.
-        match self.word.0.fetch_update(Release, Relaxed, replace) {
+        // AcqRel: as in `swap`. Relaxed: a failure reads no value.
+        match self.word.0.fetch_update(AcqRel, Relaxed, replace) {
             // SAFETY: the address has just left the word, whose reference is now ours.
             Ok(_) => Ok(unsafe { self.retire(expected) }),
             // SAFETY: `new` was never shared, and still owns its reference.
@@ -288,9 +289,9 @@ impl<T: Send + Sync, D: DataPtrConvert<T>, const METADATA_BITS: u32> Shared<T, D
     ///
     /// The caller must have taken `old` out of the word with a read-modify-write.
     unsafe fn retire(&self, old: usize) -> D {
-        // SeqCst: pairs with the fence in `answer`. It also acquires `old`, and what its writer did.
-        fence(SeqCst);
         if old != 0 {
+            // SeqCst: pairs with the fence in `answer`.
+            fence(SeqCst);
             self.slots.for_each(|slot| {
                 // Acquire: sees all that precedes a ticket, and any reference added to `old`.
                 let hazard = slot.hazard.0.load(Acquire);
