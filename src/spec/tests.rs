@@ -74,6 +74,15 @@ fn only_near_levels_are_doubted() {
     assert_eq!(parse("info,warp,hyper,tracing,db,inof=debug,info=trace").doubts().count(), 0);
 }
 
+fn matcher_agrees(text: &str, target: &str) -> Result<(), TestCaseError> {
+    let spec = parse(text);
+    let matcher = Matcher::new(&spec);
+    for level in Level::iter() {
+        prop_assert_eq!(matcher.enabled(level, target), spec.enabled(level, target));
+    }
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(seeded())]
 
@@ -82,11 +91,7 @@ proptest! {
         text in "((abcdefg)?[ab_-]{0,3}(::hijklmn)?=(off|warn|info|trace),|warn,){0,6}",
         target in "(abcdefg)?[ab_-]{0,3}(::hijklm[no])?",
     ) {
-        let spec = parse(&text);
-        let matcher = Matcher::new(&spec);
-        for level in Level::iter() {
-            prop_assert_eq!(matcher.enabled(level, &target), spec.enabled(level, &target));
-        }
+        matcher_agrees(&text, &target)?;
     }
 
     #[test]
@@ -94,11 +99,7 @@ proptest! {
         text in "(a[ab_-]{0,4}=(off|warn|info|trace),){20,60}(=debug,)?(error)?",
         target in "a[ab_-]{0,6}",
     ) {
-        let spec = parse(&text);
-        let matcher = Matcher::new(&spec);
-        for level in Level::iter() {
-            prop_assert_eq!(matcher.enabled(level, &target), spec.enabled(level, &target));
-        }
+        matcher_agrees(&text, &target)?;
     }
 
     #[test]

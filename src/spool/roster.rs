@@ -37,8 +37,10 @@ impl Roster {
         keeper: Option<&Keeper>,
     ) -> io::Result<Option<Writer>> {
         self.spares.retain(|spare| !spare.is_revoked());
-        let new = |roster: &mut Self| Some(roster.make(roster.first_capacity(buffering)?, keeper));
-        self.spares.pop().or_else(|| self.stock.pop()).map(Ok).or_else(|| new(self)).transpose()
+        if let Some(ready) = self.spares.pop().or_else(|| self.stock.pop()) {
+            return Ok(Some(ready));
+        }
+        self.first_capacity(buffering).map(|capacity| self.make(capacity, keeper)).transpose()
     }
 
     fn first_capacity(&self, buffering: &Buffering) -> Option<usize> {
