@@ -89,8 +89,8 @@ pub mod writers {
     pub use crate::setup::net::journald::{JournaldWriter, JournaldWriterBuilder};
     #[cfg(feature = "syslog_writer")]
     pub use crate::setup::net::syslog::{
-        SyslogConnection, SyslogFacility, SyslogLineHeader, SyslogWriter, SyslogWriterBuilder,
-        syslog_default_format, syslog_format_with_thread,
+        Syslog, SyslogConnection, SyslogFacility, SyslogLineHeader, SyslogWriter,
+        SyslogWriterBuilder, syslog_default_format, syslog_format_with_thread,
     };
     #[cfg(any(feature = "syslog_writer", all(unix, feature = "journald")))]
     pub use crate::setup::net::{LevelToSyslogSeverity, SyslogSeverity};

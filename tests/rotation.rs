@@ -3,7 +3,7 @@
 mod support;
 use logspool::Cleanup::Never;
 use logspool::Criterion::{AgeOrSize, Size};
-use logspool::{Age, Criterion, Naming, WriteMode};
+use logspool::{Age, Cleanup, Criterion, FileSpec, Naming, WriteMode};
 use support::dated::*;
 use support::*;
 
@@ -239,6 +239,23 @@ fn the_link_resolves_and_files_have_their_permissions() {
         .into_iter()
         .map(|name| folder.path(&name).metadata().unwrap().permissions().mode());
     assert_eq!(modes.map(|mode| mode & 0o777).collect::<Vec<_>>(), [0o662; 2]);
+}
+
+#[test]
+fn a_writer_rotates_on_request_under_either_name() {
+    use std::io::Write;
+    let folder = tempfile::tempdir().unwrap();
+    let spec = FileSpec::try_from(folder.path().join("app.log")).unwrap();
+    let builder = logspool::writers::FileLogWriter::builder(spec);
+    let builder = builder.rotate(Criterion::Size(1000), Naming::Numbers, Cleanup::Never);
+    let (mut writer, _handle) = builder.try_build_with_handle().unwrap();
+    writeln!(writer, "one").unwrap();
+    writer.rotate().unwrap();
+    writeln!(writer, "two").unwrap();
+    writer.trigger_rotation().unwrap();
+    let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let files = ["app_r00000.log", "app_r00001.log", "app_rCURRENT.log"];
+    assert_eq!(files.map(read), ["one\n", "two\n", ""]);
 }
 
 #[test]

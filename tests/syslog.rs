@@ -98,6 +98,26 @@ fn both_layouts_are_as_documented() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn a_process_is_named_by_its_path_unless_that_is_too_long() {
+    use std::os::unix::process::CommandExt;
+    let child = scenario(|| {
+        let ((server, old), (other, new)) = (udp(), udp());
+        let facility = SyslogFacility::LocalUse0;
+        let old = SyslogWriter::try_new_bsd(facility, None, LevelFilter::Warn, old);
+        let new = SyslogWriter::try_new(facility, None, LevelFilter::Warn, "id".to_owned(), new);
+        [old, new].into_iter().for_each(|writer| write(&writer.unwrap(), "hi", NO_PAIRS));
+        let tag = receive(&server).strip_prefix("<132>Mar  5 12:00:00 ").unwrap().to_owned();
+        print!("{} {}", tag.split_once('[').unwrap().0, receive(&other).split(' ').nth(3).unwrap());
+    });
+    let names = |path: &str| child.spawn_with(|command| _ = command.arg0(path)).succeed().stdout;
+    assert_eq!(names("/usr/bin/shop"), "/usr/bin/shop /usr/bin/shop");
+    let long = "/opt/a/folder/with/a/long/name/shop";
+    assert_eq!(names(long), format!("shop {long}"));
+    assert_eq!(names(&long.repeat(2)), "shop shop");
+}
+
 #[test]
 fn oversize_datagrams_are_cut_between_characters() {
     for (header, limit) in [(SyslogLineHeader::Rfc3164, 1024), (rfc5424(), 2048)] {

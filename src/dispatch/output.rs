@@ -5,6 +5,7 @@ use crate::format::{Format, Line};
 use crate::sink::Sink;
 use crate::spool::{Spool, SpoolOptions};
 use log::{Level, LevelFilter, Record};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 /// Clones share the spool.
@@ -15,6 +16,10 @@ pub(crate) struct Output {
     /// A record down to this level is on the disk when its call returns.
     pub(crate) sync_level: LevelFilter,
 }
+
+// No user code runs under a spool's lock, so a panic leaves nothing half done.
+impl UnwindSafe for Output {}
+impl RefUnwindSafe for Output {}
 
 impl Output {
     pub(crate) fn start(format: Format, sink: Box<dyn Sink>, options: SpoolOptions) -> Self {

@@ -9,11 +9,11 @@ use std::io;
 /// Lets a [`LogWriter`] be downcast. Every `'static` type has it.
 pub trait AsAny {
     /// This value, as [`Any`].
-    fn as_any(&self) -> &dyn Any;
+    fn as_any_ref(&self) -> &dyn Any;
 }
 
 impl<T: Any> AsAny for T {
-    fn as_any(&self) -> &dyn Any {
+    fn as_any_ref(&self) -> &dyn Any {
         self
     }
 }

@@ -38,6 +38,7 @@ use crate::notice::{self, Notice, NoticeKind};
 use layout::Layout;
 use log::Record;
 use std::io::{self, Write};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 /// Writes one record, without a line end. See [`DeferredNow`] for an example.
@@ -57,6 +58,10 @@ pub(crate) enum FormatChoice {
     #[cfg(any(feature = "classic", feature = "syslog_writer", all(unix, feature = "journald")))]
     Closure(FormatClosure),
 }
+
+// A format is called under no lock, and changes nothing that the logger keeps.
+impl UnwindSafe for FormatChoice {}
+impl RefUnwindSafe for FormatChoice {}
 
 impl From<Template> for FormatChoice {
     fn from(template: Template) -> Self {

@@ -5,7 +5,7 @@ use super::{KINDS, Notice, NoticeKind};
 use crate::os::{Lock, Stream};
 use std::cell::Cell;
 use std::io::{self, Write};
-use std::panic::{self, AssertUnwindSafe};
+use std::panic::{self, AssertUnwindSafe, RefUnwindSafe, UnwindSafe};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
@@ -38,6 +38,10 @@ pub enum ErrorChannel {
     /// This function, called under no lock and on any thread. It may log.
     Callback(Box<dyn Fn(&Notice) + Send + Sync>),
 }
+
+// Only the logger calls a callback, and it catches the panics.
+impl UnwindSafe for ErrorChannel {}
+impl RefUnwindSafe for ErrorChannel {}
 
 impl fmt::Debug for ErrorChannel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -240,7 +240,7 @@ impl LoggerHandle {
 /// The outputs of the routes, and those inside writers of this crate's own types.
 pub(super) fn own_outputs(routes: &Routes) -> impl Iterator<Item = &Output> {
     let files =
-        routes.writers().filter_map(|writer| writer.as_any().downcast_ref::<FileLogWriter>());
+        routes.writers().filter_map(|writer| writer.as_any_ref().downcast_ref::<FileLogWriter>());
     let outputs = routes.outputs().chain(files.map(|file| &file.output));
     #[cfg(any(feature = "syslog_writer", all(unix, feature = "journald")))]
     let outputs = outputs.chain(routes.writers().filter_map(super::net::output_of));

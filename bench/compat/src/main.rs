@@ -47,8 +47,10 @@ impl Options {
 fn main() -> Result<ExitCode> {
     let options = Options::from_args()?;
     let flexi = Pair::build("flexi", options.control)?;
+    let flexi_25 = Pair::build("flexi-25", options.control)?;
     let minimal = Pair::build("minimal", options.control)?;
     let mut cases = case::flexi(&flexi)?;
+    cases.extend(case::flexi(&flexi_25)?);
     cases.extend(case::minimal(&minimal));
     cases.retain(|case| case.name.contains(&options.filter));
     if cases.is_empty() {

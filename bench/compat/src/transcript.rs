@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::fs;
 use std::io::Read;
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
 use std::sync::LazyLock;
@@ -34,6 +35,7 @@ fn attempt(program: &Path, case: &Case) -> Result<Option<String>> {
     let mut text = String::new();
     for run in 0..case.runs {
         let output = Command::new(program)
+            .arg0("bin/app")
             .args([&case.name, &run.to_string()])
             .current_dir(&folder)
             .env_clear()

@@ -119,6 +119,14 @@ impl FileLogWriter {
         self.with_file(|file, events| file.rotate(clock::Time::now().second, events))
     }
 
+    /// An older name of [`rotate`](Self::rotate).
+    ///
+    /// # Errors
+    /// As that method.
+    pub fn trigger_rotation(&self) -> Result<(), Error> {
+        self.rotate()
+    }
+
     /// The selected files, oldest first. Without rotation, it is the one log file.
     ///
     /// # Errors

@@ -72,8 +72,9 @@ impl Logger {
 
     fn listen_for_requests(&mut self, routes: &Routes, parts: &Parts) {
         let Some(trigger) = self.reopen_signal else { return };
-        let added =
-            routes.writers().filter_map(|writer| writer.as_any().downcast_ref::<FileLogWriter>());
+        let added = routes
+            .writers()
+            .filter_map(|writer| writer.as_any_ref().downcast_ref::<FileLogWriter>());
         let mut files = parts.file.iter().chain(added);
         if let Err(error) = files.try_for_each(|file| file.output.spool.reopen_on(trigger)) {
             self.remark(format!(

@@ -86,18 +86,22 @@ impl fmt::Debug for NetWriter {
 /// The output inside `writer`, if it is one of this module's.
 pub(super) fn output_of(writer: &dyn LogWriter) -> Option<&Output> {
     #[cfg(feature = "syslog_writer")]
-    if let Some(writer) = writer.as_any().downcast_ref::<syslog::SyslogWriter>() {
+    if let Some(writer) = writer.as_any_ref().downcast_ref::<syslog::SyslogWriter>() {
         return Some(&writer.0.output);
     }
     #[cfg(all(unix, feature = "journald"))]
-    if let Some(writer) = writer.as_any().downcast_ref::<journald::JournaldWriter>() {
+    if let Some(writer) = writer.as_any_ref().downcast_ref::<journald::JournaldWriter>() {
         return Some(&writer.0.output);
     }
     None
 }
 
-/// The name that the program was started by, without its folder.
+/// The path that the program was started by.
+fn started_as() -> String {
+    std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// That path without its folder.
 fn program_name() -> String {
-    let path = std::env::args_os().next().unwrap_or_default();
-    Path::new(&path).file_name().unwrap_or_default().to_string_lossy().into_owned()
+    Path::new(&started_as()).file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -114,7 +114,7 @@ impl<'a> EventWriter<'a> {
     }
 
     fn call(&self, routes: &Routes, writer: &dyn LogWriter, now: Moment) {
-        if let Some(file) = writer.as_any().downcast_ref() {
+        if let Some(file) = writer.as_any_ref().downcast_ref() {
             return self.write_to_file(file, now);
         }
         let text = String::from_utf8_lossy(&self.line);

@@ -4,6 +4,7 @@ use crate::setup::spec_file::SpecFile;
 use crate::spec::LogSpecification;
 use crate::{Error, notice};
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -27,8 +28,8 @@ pub trait LogSpecSubscriber: 'static + Send {
 
 /// Keeps a subscription to a spec file; dropping it ends that.
 pub struct SpecFileWatcher {
-    /// The watching thread holds it weakly.
-    _callback: Arc<Callback>,
+    /// The watching thread holds it weakly, and is the only one to call it.
+    _callback: AssertUnwindSafe<Arc<Callback>>,
 }
 
 /// Calls `reloader` with the spec in a TOML file: once before returning, and then from another
@@ -64,7 +65,7 @@ pub fn subscribe_to_specfile<P: AsRef<Path>>(
         move || alive.strong_count() > 0,
         move |spec| called.upgrade().map_or((), |callback| callback(spec)),
     );
-    Ok(Some(SpecFileWatcher { _callback: callback }))
+    Ok(Some(SpecFileWatcher { _callback: AssertUnwindSafe(callback) }))
 }
 
 impl fmt::Debug for SpecFileWatcher {

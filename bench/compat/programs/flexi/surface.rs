@@ -6,10 +6,13 @@ use std::fmt::{Debug, Display};
 use std::io;
 use std::num::ParseIntError;
 use std::ops::Deref;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::time::Duration;
 
+use flexi_logger::trc::SpecFileNotifier;
 use flexi_logger::writers::{
-    self, ArcFileLogWriter, FileLogWriter, FileLogWriterConfig, LogWriter,
+    self, ArcFileLogWriter, FileLogWriter, FileLogWriterBuilder, FileLogWriterConfig,
+    FileLogWriterHandle, LogWriter, SyslogWriter,
 };
 use flexi_logger::{
     AdaptiveFormat, Age, AsAny, Cleanup, Criterion, DeferredNow, Duplicate, ErrorChannel, FileSpec,
@@ -45,6 +48,9 @@ implement!(FileLogWriter => Debug + LogWriter + Send + Sync + AsAny + writers::A
 implement!(ArcFileLogWriter => Clone + Deref<Target = FileLogWriter> + io::Write + Send + Sync);
 implement!(FileLogWriterConfig => Debug + Clone);
 implement!(Snapshot, writers::Snapshot => Default + Clone);
+implement!(FileLogWriter, ArcFileLogWriter, FileLogWriterHandle => UnwindSafe + RefUnwindSafe);
+implement!(FileLogWriterBuilder, SyslogWriter => UnwindSafe + RefUnwindSafe);
+implement!(ErrorChannel, SpecFileNotifier => UnwindSafe + RefUnwindSafe);
 
 pub fn register(all: &mut Scenarios) {
     all.add("surface/values", values);
@@ -86,6 +92,8 @@ fn values() -> Outcome {
         println!("{duplicate:?} {} {level} {:?}", duplicate as u8, Duplicate::from(level));
     }
     println!("{} {}", file("a") == file("a"), file("a") == file("b"));
+    let writer: &dyn LogWriter = &FileLogWriter::builder(file("a")).try_build()?;
+    println!("{}", writer.as_any_ref().is::<FileLogWriter>());
     report::<()>("io", Err(io::Error::other("broken").into()));
     report("number", "x".parse::<u8>().map_err(FlexiLoggerError::from));
     Ok(())

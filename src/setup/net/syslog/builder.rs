@@ -6,7 +6,7 @@ use super::{
 };
 use crate::format::FormatFunction;
 use crate::os;
-use crate::setup::net::{LevelToSyslogSeverity, NetWriter, program_name, severity};
+use crate::setup::net::{LevelToSyslogSeverity, NetWriter, program_name, severity, started_as};
 use crate::sink::net::{DEFAULT_BACKLOG, NetSink};
 use log::LevelFilter;
 use std::io;
@@ -24,6 +24,8 @@ pub struct SyslogWriterBuilder {
     connection: SyslogConnection,
     header: SyslogLineHeader,
     facility: SyslogFacility,
+    /// Only the older spelling of RFC 3164 has none.
+    pub(super) host: Option<String>,
     process: Option<String>,
     severity: LevelToSyslogSeverity,
     max_level: LevelFilter,
@@ -42,6 +44,7 @@ impl SyslogWriterBuilder {
             connection,
             header,
             facility,
+            host: Some(os::net::host_name()),
             process: None,
             severity: severity::by_name,
             max_level: LevelFilter::Warn,
@@ -51,7 +54,8 @@ impl SyslogWriterBuilder {
         }
     }
 
-    /// Names the process. The default is the program's file name.
+    /// Names the process. The default is the path that the program was started by, or its file
+    /// name if the header has no room for that.
     pub fn custom_process_name(self, name: Option<&str>) -> Self {
         Self { process: name.map(str::to_owned), ..self }
     }
@@ -100,21 +104,26 @@ impl SyslogWriterBuilder {
     }
 
     fn head(&self) -> Head {
-        let name = self.process.clone().unwrap_or_else(program_name);
         // In RFC 3164's layout, these would end the name early.
-        let tag = token(&name, 32, "[]:");
+        let tag = self.process_name(32, "[]:");
         #[cfg(unix)]
         if matches!(self.connection.endpoint, crate::sink::net::Endpoint::Call) {
             os::net::name_in_syslog(&tag);
             return Head::Bare { with_pairs: self.header != SyslogLineHeader::Rfc3164 };
         }
-        let host = token(&os::net::host_name(), 255, "");
+        let host = self.host.iter().map(|host| token(host, 255, ""));
+        let sender = |process| host.chain([process]).collect::<Vec<_>>().join(" ");
         match &self.header {
-            SyslogLineHeader::Rfc3164 => Head::Rfc3164 { host, process: tag },
+            SyslogLineHeader::Rfc3164 => Head::Rfc3164 { sender: sender(tag) },
             SyslogLineHeader::Rfc5424(id) => {
-                Head::Rfc5424 { host, process: token(&name, 48, ""), id: token(id, 32, "") }
+                Head::Rfc5424 { sender: sender(self.process_name(48, "")), id: token(id, 32, "") }
             }
         }
+    }
+
+    fn process_name(&self, longest: usize, banned: &str) -> String {
+        let path = || Some(started_as()).filter(|path| path.chars().count() <= longest);
+        token(&self.process.clone().or_else(path).unwrap_or_else(program_name), longest, banned)
     }
 
     fn limit(&self) -> usize {

@@ -7,16 +7,14 @@ use log::Record;
 use std::io::{self, Write};
 use std::process;
 
-/// What follows the priority. The names are [`token`]s.
+/// What follows the priority, in [`token`]s. A sender is a host and a process.
 pub(super) enum Head {
     Rfc5424 {
-        host: String,
-        process: String,
+        sender: String,
         id: String,
     },
     Rfc3164 {
-        host: String,
-        process: String,
+        sender: String,
     },
     /// The C library writes the header.
     #[cfg(unix)]
@@ -73,16 +71,16 @@ impl Encoder {
         let priority = self.facility as u8 | (self.severity)(record.level()) as u8;
         write!(message, "<{priority}>")?;
         match &self.head {
-            Head::Rfc5424 { host, process, id } => {
+            Head::Rfc5424 { sender, id } => {
                 let (time, pid) = (now.format_rfc3339(), process::id());
-                write!(message, "1 {time} {host} {process} {pid} {id} ")?;
+                write!(message, "1 {time} {sender} {pid} {id} ")?;
                 if !self.push_pairs(message, record, text_len) {
                     message.push(b"- ");
                 }
             }
-            Head::Rfc3164 { host, process } => {
+            Head::Rfc3164 { sender } => {
                 let (time, pid) = (now.format("%b %e %H:%M:%S"), process::id());
-                write!(message, "{time} {host} {process}[{pid}]: ")?;
+                write!(message, "{time} {sender}[{pid}]: ")?;
             }
             #[cfg(unix)]
             Head::Bare { with_pairs } => {
