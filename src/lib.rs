@@ -51,7 +51,7 @@ pub use notice::{ErrorChannel, Notice, NoticeKind};
 #[cfg(feature = "classic")]
 pub use setup::classic;
 #[cfg(feature = "tracing")]
-pub use setup::tracing;
+pub use setup::tracing_bridge;
 #[cfg(feature = "trc")]
 pub use setup::trc;
 pub use setup::{

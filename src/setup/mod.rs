@@ -15,7 +15,8 @@ mod panics;
 #[cfg(feature = "specfile_without_notification")]
 mod spec_file;
 #[cfg(feature = "tracing")]
-pub mod tracing;
+// Called `tracing`, it would hide that crate from a program with `use logspool::*`.
+pub mod tracing_bridge;
 #[cfg(feature = "trc")]
 pub mod trc;
 mod units;

@@ -1,6 +1,6 @@
 //! flexi_logger's bridge to tracing: tracing's own formatter, a log file and a spec file.
 //!
-//! It leaves `log` alone. For both in one file, see [`logspool::tracing`](crate::tracing).
+//! It leaves `log` alone. For both in one file, see [`tracing_bridge`](crate::tracing_bridge).
 
 mod format_config;
 mod subscription;
@@ -8,7 +8,7 @@ mod subscription;
 pub use format_config::FormatConfig;
 pub use subscription::{LogSpecSubscriber, SpecFileWatcher, subscribe_to_specfile};
 
-use super::tracing::level_of;
+use super::tracing_bridge::level_of;
 use super::{FileLogWriterBuilder, FileLogWriterHandle};
 use crate::Error;
 use crate::spec::{LogSpecification, Matcher};

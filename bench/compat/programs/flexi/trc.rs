@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use flexi_logger::trc::{setup_tracing, subscribe_to_specfile, FormatConfig};
 use flexi_logger::writers::FileLogWriter;
-use flexi_logger::{FileSpec, LogSpecification};
+// A glob, since it must not hide the `tracing` crate.
+use flexi_logger::*;
 
 use crate::{Outcome, Scenarios};
 
