@@ -113,6 +113,23 @@ mod fork {
     }
 
     #[test]
+    fn a_child_flushes_added_writers_on_time() {
+        let child = scenario(|| {
+            let file = logspool::FileSpec::try_from("added.log").unwrap();
+            let added = logspool::writers::FileLogWriter::builder(file).format(bare);
+            let added = added.write_mode(logspool::WriteMode::BufferDontFlush).try_build().unwrap();
+            let logger = file_logger().write_mode(mode_flushing_every(Duration::from_millis(200)));
+            let _handle = logger.add_writer("Added", Box::new(added)).start().unwrap();
+            info!(target: "{Added}", "parent");
+            join(fork(|| {
+                info!(target: "{Added}", "child");
+                wait_until("the timer has flushed", || read("added.log") == "parent\nchild\n");
+            }));
+        });
+        assert_eq!(child.mode("buffered").run().stderr, "");
+    }
+
+    #[test]
     fn a_fork_before_the_first_record_truncates_only_once() {
         let child = scenario(|| {
             fs::write(LOG, "an earlier run\n").unwrap();

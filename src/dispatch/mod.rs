@@ -5,6 +5,7 @@ mod facade;
 mod fields;
 mod output;
 mod routes;
+mod timer;
 mod writer;
 
 pub use facade::MinimalLogger;
@@ -12,6 +13,7 @@ pub(crate) use facade::Place;
 pub(crate) use fields::Fields;
 pub(crate) use output::Output;
 pub(crate) use routes::{Destination, NamedWriter, Route, Routes};
+pub(crate) use timer::Timer;
 pub use writer::{AsAny, LogLineFilter, LogLineWriter, LogWriter};
 
 use crate::clock;

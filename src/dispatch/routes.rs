@@ -2,6 +2,7 @@
 
 use super::fields::Fields;
 use super::output::Output;
+use super::timer::Timer;
 use super::writer::{LogLineFilter, LogLineWriter, LogWriter};
 use crate::clock::{self, Moment, Zone};
 use crate::format::{DeferredNow, Format, Line};
@@ -44,6 +45,8 @@ pub(crate) struct Routes {
     pub(crate) fields: Fields,
     pub(crate) ordinary: Vec<Route>,
     pub(crate) named: Vec<NamedWriter>,
+    /// Flushes the writers, if the write mode has an interval.
+    pub(crate) timer: Option<Arc<Timer>>,
     /// Failures of the user's writers and filter.
     pub(crate) errors: Arc<Count>,
 }
@@ -120,7 +123,16 @@ impl Routes {
 
     pub(crate) fn flush(&self) {
         self.outputs().for_each(|output| output.spool.flush());
-        self.writers().for_each(|writer| self.complain(writer.flush(), "flushing a writer"));
+        self.writers().for_each(|writer| self.flush_writer(writer));
+    }
+
+    pub(crate) fn flush_writer(&self, writer: &dyn LogWriter) {
+        self.complain(writer.flush(), "flushing a writer");
+    }
+
+    /// What follows each record that a writer was given.
+    pub(crate) fn wind_timer(&self) {
+        self.timer.iter().for_each(Timer::wind);
     }
 
     #[inline(never)]
@@ -129,6 +141,7 @@ impl Routes {
             writer.write(&mut DeferredNow::at(now.time, Zone::Local), record),
             "a writer",
         );
+        self.wind_timer();
     }
 
     #[inline(never)]

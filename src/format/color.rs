@@ -1,4 +1,4 @@
-//! The colour of each level. The first palette that a process uses stays.
+//! The colour of each level. The first palette that a logger sets or a format uses stays.
 
 use log::Level;
 use std::num::ParseIntError;
@@ -44,18 +44,19 @@ impl Palette {
         Ok(palette)
     }
 
+    fn color(&self, level: Level) -> Option<Color> {
+        self.0[level as usize - 1]
+    }
+
     pub(crate) fn install(self) {
         PALETTE.get_or_init(|| self);
     }
 }
 
-fn color(level: Level) -> Option<Color> {
-    PALETTE.get_or_init(|| Palette::DEFAULT).0[level as usize - 1]
-}
-
 /// What goes before and after a text in the level's colour.
 pub(super) fn escapes(level: Level) -> [String; 2] {
-    color(level).map_or_else(Default::default, |Color { index, bold }| {
+    let palette = PALETTE.get_or_init(|| Palette::DEFAULT);
+    palette.color(level).map_or_else(Default::default, |Color { index, bold }| {
         [format!("\x1b[{}38;5;{index}m", if bold { "1;" } else { "" }), "\x1b[0m".to_owned()]
     })
 }
@@ -69,7 +70,8 @@ pub(super) fn escapes(level: Level) -> [String; 2] {
 #[cfg(feature = "colors")]
 #[must_use]
 pub fn style(level: Level) -> nu_ansi_term::Style {
-    color(level).map_or_else(Default::default, |Color { index, bold }| {
+    let palette = PALETTE.get().unwrap_or(&Palette::DEFAULT);
+    palette.color(level).map_or_else(Default::default, |Color { index, bold }| {
         let color = nu_ansi_term::Color::Fixed(index);
         if bold { color.bold() } else { color.normal() }
     })

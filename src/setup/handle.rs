@@ -237,14 +237,17 @@ impl LoggerHandle {
     }
 }
 
-/// The outputs of the routes, and those inside writers of this crate's own types.
+/// The outputs of the routes, and those inside their writers.
 pub(super) fn own_outputs(routes: &Routes) -> impl Iterator<Item = &Output> {
-    let files =
-        routes.writers().filter_map(|writer| writer.as_any_ref().downcast_ref::<FileLogWriter>());
-    let outputs = routes.outputs().chain(files.map(|file| &file.output));
+    routes.outputs().chain(routes.writers().filter_map(output_in))
+}
+
+/// The output inside a writer of one of this crate's own types.
+pub(super) fn output_in(writer: &dyn LogWriter) -> Option<&Output> {
+    let output = writer.as_any_ref().downcast_ref::<FileLogWriter>().map(|file| &file.output);
     #[cfg(any(feature = "syslog_writer", all(unix, feature = "journald")))]
-    let outputs = outputs.chain(routes.writers().filter_map(super::net::output_of));
-    outputs
+    let output = output.or_else(|| super::net::output_of(writer));
+    output
 }
 
 impl fmt::Debug for LoggerHandle {

@@ -63,6 +63,23 @@ pub enum WriteMode {
 }
 
 impl WriteMode {
+    /// The mode that differs from this one at most in having no timer.
+    pub(super) fn without_timer(mut self) -> Self {
+        match &mut self {
+            Self::BufferAndFlush => return Self::BufferDontFlush,
+            Self::BufferAndFlushWith(size, _) => return Self::BufferDontFlushWith(*size),
+            Self::Async => {
+                let (pool_capa, message_capa) = (DEFAULT_POOL_CAPA, DEFAULT_MESSAGE_CAPA);
+                return Self::AsyncWith { pool_capa, message_capa, flush_interval: Duration::ZERO };
+            }
+            Self::AsyncWith { flush_interval, .. } => *flush_interval = Duration::ZERO,
+            #[cfg(feature = "affinity")]
+            Self::AsyncPinnedWith { flush_interval, .. } => *flush_interval = Duration::ZERO,
+            _ => {}
+        }
+        self
+    }
+
     pub(super) fn buffering(self, overflow: Overflow) -> Option<Buffering> {
         let worker = |core| Drainer::Worker { overflow, core };
         let pool = |messages: usize, size| messages.saturating_mul(size).max(ASYNC);

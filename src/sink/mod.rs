@@ -148,12 +148,19 @@ enum Tail {
 }
 
 impl Tail {
+    /// Ends a torn line. Returns how many bytes that took.
+    fn mend(&mut self, to: &mut impl Write) -> Result<usize, Shortfall> {
+        if *self == Self::Whole {
+            return Ok(0);
+        }
+        write_counted(to, b"\n")?;
+        *self = Self::Whole;
+        Ok(1)
+    }
+
     /// Writes all of `batch`, on a fresh line.
     fn append(&mut self, to: &mut impl Write, batch: Batch<'_>) -> Result<(), Shortfall> {
-        if *self == Self::Torn {
-            write_counted(to, b"\n")?;
-            *self = Self::Whole;
-        }
+        self.mend(to)?;
         write_counted(to, batch.bytes).inspect_err(|shortfall| {
             if batch.bytes[..shortfall.written].last().is_some_and(|&last| last != b'\n') {
                 *self = Self::Torn;

@@ -44,6 +44,7 @@ use stats::Tally;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
+use std::time::Duration;
 use worker::AtomicPace;
 
 /// Turns a sentence of the logger's own into a line in the output's format.
@@ -152,6 +153,11 @@ impl Spool {
     /// As [`flush`](Self::flush), and then they are on the disk.
     pub(crate) fn sync(&self) {
         self.with_desk(Vigilance::Routine, |desk| desk.outlet.sync());
+    }
+
+    /// Whether a record is with the sink after `period` at the latest, with no call to flush.
+    pub(crate) fn writes_within(&self, period: Duration) -> bool {
+        self.buffering.is_none_or(|buffering| buffering.period().is_some_and(|own| own <= period))
     }
 
     pub(crate) fn stats(&self) -> Stats {

@@ -46,6 +46,11 @@ impl Buffering {
     /// A thread starts with at most this, so that one which logs little costs little.
     pub(super) const FIRST_LANE: usize = 64 << 10;
 
+    /// How often a timer drains: a little early, so that the write is done within the interval.
+    pub(crate) fn period(&self) -> Option<Duration> {
+        self.interval.map(|interval| interval - interval / 8)
+    }
+
     pub(super) fn drops(&self) -> bool {
         matches!(self.drainer, Drainer::Worker { overflow: Overflow::Drop, .. })
     }

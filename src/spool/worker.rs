@@ -151,9 +151,7 @@ fn work(spool: &Weak<Spool>, buffering: Buffering) {
             notice::report(Notice::new(NoticeKind::Setting, text));
         }
     }
-    // A little early, so that the write is done within the interval.
-    let period = buffering.interval.map(|interval| interval - interval / 8);
-    let next_tick = || Instant::now().checked_add(period?);
+    let next_tick = || Instant::now().checked_add(buffering.period()?);
     // `None` while asleep.
     let mut tick = next_tick();
     let mut watch: Option<Watch> = None;

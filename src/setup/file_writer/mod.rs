@@ -72,13 +72,13 @@ impl FileLogWriter {
     }
 
     /// Goes on with the files that `builder` describes. Earlier records go to the old file. The
-    /// format, line end, time zone, level, syncing and crash-safe spool stay as they are.
+    /// format, line end, time zone, level, timer, syncing and crash-safe spool stay as they are.
     ///
     /// # Errors
-    /// [`Error::Reset`] if the write mode differs, or as [`FileLogWriterBuilder::try_build`].
+    /// [`Error::Reset`] if the write mode differs in more than its timer, or as [`FileLogWriterBuilder::try_build`].
     /// Nothing has changed then.
     pub fn reset(&self, builder: &FileLogWriterBuilder) -> Result<(), Error> {
-        if builder.mode != self.mode {
+        if builder.mode.without_timer() != self.mode.without_timer() {
             return Err(Error::Reset);
         }
         let Plan { zone, durable, never_truncate, .. } = self.config()?.0;

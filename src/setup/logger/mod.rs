@@ -193,7 +193,8 @@ impl Logger {
     }
 
     /// Keeps the latest lines, up to `max_size` bytes, for
-    /// [`update_snapshot`](crate::LoggerHandle::update_snapshot).
+    /// [`update_snapshot`](crate::LoggerHandle::update_snapshot). They are in `format`, or else in
+    /// [`default_format`].
     #[cfg(feature = "buffer_writer")]
     pub fn log_to_buffer(self, max_size: usize, format: Option<FormatFunction>) -> Self {
         Self { primary: Primary::Memory(max_size, format), ..self }
@@ -246,7 +247,8 @@ impl Logger {
         self
     }
 
-    /// Sets when the primary file or stream is written. The default is [`WriteMode::Direct`].
+    /// Sets when the primary file or stream is written, and the interval at which writers are flushed.
+    /// The default is [`WriteMode::Direct`].
     pub fn write_mode(self, mode: WriteMode) -> Self {
         Self { file_mode: mode, stream_mode: mode, ..self }
     }

@@ -2,10 +2,10 @@
 
 use super::{Logger, Origin, Primary, StreamOptions};
 use crate::clock::Time;
-use crate::dispatch::{Destination, LogWriter, NamedWriter, Output, Route, Routes};
+use crate::dispatch::{Destination, LogWriter, NamedWriter, Output, Route, Routes, Timer};
 use crate::format::{Format, FormatOptions, LineEnd};
 use crate::os::Stream;
-use crate::setup::handle::Parts;
+use crate::setup::handle::{Parts, output_in};
 use crate::setup::{FileLogWriter, WriteMode};
 use crate::sink::StreamSink;
 use crate::sink::file::FileSink;
@@ -13,6 +13,7 @@ use crate::spool::SpoolOptions;
 use log::LevelFilter;
 use std::mem;
 use std::sync::Arc;
+use std::time::Duration;
 
 impl Logger {
     /// Takes the writers, the filter and the fields out of the builder.
@@ -36,7 +37,7 @@ impl Logger {
             #[cfg(feature = "buffer_writer")]
             Primary::Memory(max_size, format) => {
                 use crate::{format::FormatChoice, sink::memory::MemorySink};
-                let format = FormatChoice::Function(format.unwrap_or(self.writer_format));
+                let format = FormatChoice::Function(format.unwrap_or(crate::default_format));
                 let format = Format::new(format, self.console_format_options());
                 let sink = parts.memory.insert(MemorySink::new(max_size)).clone();
                 let output = Output::start(format, Box::new(sink), SpoolOptions::default());
@@ -44,13 +45,16 @@ impl Logger {
             }
             Primary::Nowhere | Primary::Stream(_) | Primary::File(_, None) => {}
         }
-        let routes = Routes {
+        let mut routes = Routes {
             filter: self.filter.take().map(Arc::from),
             fields: mem::take(&mut self.fields),
             ordinary,
             named: mem::take(&mut self.named).into_iter().map(named).collect(),
+            timer: None,
             errors: Arc::default(),
         };
+        let period = self.file_mode.buffering(self.file.overflow).and_then(|mode| mode.period());
+        routes.timer = period.and_then(|period| timer_for(routes.clone(), period));
         (routes, parts)
     }
 
@@ -81,6 +85,17 @@ impl Logger {
     fn console_format_options(&self) -> FormatOptions {
         FormatOptions { line_end: LineEnd::Lf, ..self.file.format_options }
     }
+}
+
+/// A timer for the writers that may hold records back and have none of their own that is as quick.
+fn timer_for(routes: Routes, period: Duration) -> Option<Arc<Timer>> {
+    let needs_it = move |writer: &&dyn LogWriter| {
+        output_in(*writer).is_none_or(|output| !output.spool.writes_within(period))
+    };
+    routes.writers().find(needs_it)?;
+    Some(Timer::new(period, move || {
+        routes.writers().filter(needs_it).for_each(|writer| routes.flush_writer(writer));
+    }))
 }
 
 fn route(destination: Destination, ceiling: LevelFilter) -> Route {

@@ -115,7 +115,8 @@ impl<'a> EventWriter<'a> {
 
     fn call(&self, routes: &Routes, writer: &dyn LogWriter, now: Moment) {
         if let Some(file) = writer.as_any_ref().downcast_ref() {
-            return self.write_to_file(file, now);
+            self.write_to_file(file, now);
+            return routes.wind_timer();
         }
         let text = String::from_utf8_lossy(&self.line);
         let text = text.trim_end_matches(['\r', '\n']);

@@ -93,6 +93,7 @@ impl LiveFile {
     }
 
     pub(super) fn append(&mut self, batch: Batch<'_>) -> Result<(), Shortfall> {
+        self.len += self.tail.mend(&mut self.file)? as u64;
         let outcome = self.tail.append(&mut self.file, batch);
         self.len +=
             outcome.as_ref().map_or_else(|short| short.written, |()| batch.bytes.len()) as u64;

@@ -93,6 +93,10 @@ pub fn register(all: &mut Scenarios) {
         env::set_var("FLEXI_LOGGER_PALETTE", "11;b12;13");
         palette("1;2;3;4;5")
     });
+    all.add("palette/after-style", || {
+        println!("{}", style(Level::Error).paint("early"));
+        palette("1;2")
+    });
     all.add("now/local", deferred_now);
     all.add("now/utc", || {
         DeferredNow::force_utc();

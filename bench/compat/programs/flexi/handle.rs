@@ -1,6 +1,7 @@
 //! Changes made through `LoggerHandle` while the logger runs.
 
 use std::fs;
+use std::time::Duration;
 
 use flexi_logger::writers::FileLogWriter;
 use flexi_logger::{
@@ -15,6 +16,24 @@ use crate::{Outcome, Scenarios};
 pub fn register(all: &mut Scenarios) {
     all.add("handle/specs", specs);
     all.add("handle/reset", reset);
+    let (interval, never) = (Duration::from_secs(1), Duration::ZERO);
+    for (timed, untimed) in [
+        (WriteMode::BufferAndFlush, WriteMode::BufferDontFlush),
+        (WriteMode::BufferAndFlushWith(99, interval), WriteMode::BufferDontFlushWith(99)),
+        (WriteMode::BufferAndFlushWith(99, interval), WriteMode::BufferDontFlushWith(7)),
+        (
+            WriteMode::Async,
+            WriteMode::AsyncWith { pool_capa: 50, message_capa: 200, flush_interval: never },
+        ),
+    ] {
+        all.add(format!("handle/reset/{untimed:?}"), move || {
+            let handle = file_logger().write_mode(timed).start()?;
+            let next = FileLogWriter::builder(file("next")).write_mode(untimed);
+            report("reset", handle.reset_flw(&next));
+            numbered(0, 0..2);
+            Ok(())
+        });
+    }
     all.add("handle/reopen", reopen);
     let outputs: [(_, fn() -> Logger); 6] = [
         ("file", file_logger),

@@ -107,7 +107,7 @@ fn targets(spec: &str) -> Outcome {
 }
 
 fn buffer(limit: usize, format: Option<FormatFunction>) -> Outcome {
-    let handle = logger().log_to_buffer(limit, format).start()?;
+    let handle = logger().format(flexi_logger::opt_format).log_to_buffer(limit, format).start()?;
     let mut snapshot = Snapshot::new();
     for lines in [0..0, 0..1, 1..1, 1..2, 2..9] {
         numbered(0, lines);

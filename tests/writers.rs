@@ -1,0 +1,94 @@
+//! Writers of the user's own, and `FileLogWriter` as one.
+
+mod support;
+use log::{LevelFilter, Record, info};
+use logspool::writers::{FileLogWriter, FileLogWriterBuilder, LogWriter};
+use logspool::{DeferredNow, FileSpec, Logger, WriteMode};
+use std::fs;
+use std::io::{self, Write};
+use std::sync::Mutex;
+use std::time::Duration;
+use support::*;
+
+const TIMED: [&str; 2] = ["buffered", "async"];
+
+/// Holds its records back until a flush, which panics after it has written the text `panic`.
+#[derive(Default)]
+struct Hoarder(Mutex<String>);
+
+impl LogWriter for Hoarder {
+    fn write(&self, _: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
+        *self.0.lock().unwrap() += &format!("{}\n", record.args());
+        Ok(())
+    }
+
+    fn flush(&self) -> io::Result<()> {
+        let text = std::mem::take(&mut *self.0.lock().unwrap());
+        fs::File::options().create(true).append(true).open(LOG)?.write_all(text.as_bytes())?;
+        assert_ne!(text, "panic\n");
+        Ok(())
+    }
+}
+
+fn file_writer(path: impl Into<std::path::PathBuf>) -> FileLogWriterBuilder {
+    FileLogWriter::builder(FileSpec::try_from(path).unwrap()).format(bare)
+}
+
+fn timed_logger() -> Logger {
+    Logger::with(LevelFilter::Info).write_mode(mode_flushing_every(Duration::from_millis(20)))
+}
+
+fn log_and_await(text: &str) {
+    info!(target: "{Added,_Default}", "{text}");
+    for file in [LOG, "added.log"] {
+        wait_until("the timer has flushed", || read(file).ends_with(&format!("{text}\n")));
+    }
+}
+
+fn start_both() -> logspool::LoggerHandle {
+    let added = file_writer("added.log").write_mode(WriteMode::BufferDontFlush);
+    let logger = timed_logger().add_writer("Added", Box::new(added.try_build().unwrap()));
+    logger.log_to_writer(Box::<Hoarder>::default()).start().unwrap()
+}
+
+#[test]
+fn the_interval_holds_for_writers_even_after_a_flush_has_panicked() {
+    let child = scenario(|| {
+        let _handle = start_both();
+        log_and_await("first");
+        info!("panic");
+        wait_until("the timer has panicked", || read(LOG).ends_with("panic\n"));
+        log_and_await("last");
+    });
+    for mode in TIMED {
+        assert_eq!(child.fresh().mode(mode).run().log(), "first\npanic\nlast\n");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_writers_timer_ends_when_idle_and_starts_again() {
+    let child = scenario(|| {
+        let is_timer = |task: io::Result<fs::DirEntry>| {
+            read(task.unwrap().path().join("comm")).starts_with("logspool-writer")
+        };
+        let _handle = start_both();
+        for text in ["first", "second"] {
+            log_and_await(text);
+            wait_until("it has ended", || !fs::read_dir("/proc/self/task").unwrap().any(is_timer));
+        }
+    });
+    assert_eq!(child.mode("buffered").run().log(), "first\nsecond\n");
+}
+
+#[test]
+fn raw_bytes_after_half_a_line_get_one_line_end_and_no_more() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(LOG);
+    fs::write(&path, "half").unwrap();
+    let (mut writer, _handle) = file_writer(&path).append().try_build_with_handle().unwrap();
+    for piece in ["a", "b", "c\n"] {
+        writer.write_all(piece.as_bytes()).and_then(|()| writer.flush()).unwrap();
+    }
+    assert_eq!(read(path), "half\nabc\n");
+}
