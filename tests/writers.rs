@@ -81,6 +81,102 @@ fn the_writers_timer_ends_when_idle_and_starts_again() {
     assert_eq!(child.mode("buffered").run().log(), "first\nsecond\n");
 }
 
+/// Takes a while to flush, under its lock, and prints when it begins and ends.
+#[derive(Default)]
+struct Slow(Mutex<()>);
+
+impl LogWriter for Slow {
+    fn write(&self, _: &mut DeferredNow, _: &Record<'_>) -> io::Result<()> {
+        drop(self.0.lock());
+        Ok(())
+    }
+
+    fn flush(&self) -> io::Result<()> {
+        let _held = self.0.lock();
+        print!("(");
+        fs::write("flushing", "")?;
+        std::thread::sleep(Duration::from_millis(200));
+        println!(")");
+        Ok(())
+    }
+
+    fn shutdown(&self) {
+        println!("shutdown");
+    }
+}
+
+#[test]
+fn a_timed_flush_is_not_cut_short_and_none_follows_shutdown() {
+    let child = scenario(|| {
+        let handle = timed_logger().log_to_writer(Box::<Slow>::default()).start().unwrap();
+        info!("first");
+        wait_until("the timer is flushing", || fs::exists("flushing").unwrap());
+        match case().as_str() {
+            "shutdown" => {
+                handle.shutdown();
+                std::thread::sleep(Duration::from_millis(100));
+            }
+            // SAFETY: the child only logs and leaves, and `status` is valid for the call.
+            #[cfg(unix)]
+            "fork" => unsafe {
+                let (pid, mut status) = (libc::fork(), -1);
+                if pid == 0 {
+                    libc::alarm(20);
+                    info!("this needs the writer's lock");
+                    exit_abruptly();
+                }
+                assert_eq!((libc::waitpid(pid, &mut status, 0), status), (pid, 0));
+            },
+            _ => {}
+        }
+        std::mem::forget(handle);
+    })
+    .mode("buffered");
+    assert_eq!(child.fresh().case("exit").run().stdout, "()\n");
+    assert_eq!(child.fresh().case("fork").run().stdout, "()\n");
+    assert_eq!(child.fresh().case("shutdown").run().stdout, "()\n()\nshutdown\n");
+}
+
+#[test]
+fn a_stuck_writer_delays_no_other_and_a_flush_that_logs_comes_to_rest() {
+    struct Flushes(fn());
+    impl LogWriter for Flushes {
+        fn write(&self, _: &mut DeferredNow, _: &Record<'_>) -> io::Result<()> {
+            Ok(())
+        }
+
+        fn flush(&self) -> io::Result<()> {
+            self.0();
+            Ok(())
+        }
+    }
+    let child = scenario(|| {
+        let talkative = Flushes(|| {
+            info!(target: "{Added}", "flushing");
+            fs::write(LOG, read(LOG) + "flushed\n").unwrap();
+        });
+        let stuck = Flushes(|| std::thread::sleep(2 * PATIENCE));
+        let logger = timed_logger().log_to_writer(Box::new(stuck));
+        let _handle = logger.add_writer("Added", Box::new(talkative)).start().unwrap();
+        info!("for the stuck one");
+        info!(target: "{Added}", "first");
+        wait_until("the other has flushed", || !read(LOG).is_empty());
+        std::thread::sleep(Duration::from_millis(200));
+        exit_abruptly();
+    });
+    assert_eq!(child.mode("buffered").run().log(), "flushed\n");
+}
+
+#[test]
+fn a_dropped_logger_flushes_what_its_timer_had_not() {
+    let child = scenario(|| {
+        let logger = Logger::with(LevelFilter::Info).write_mode(mode());
+        let (logger, _) = logger.log_to_writer(Box::<Hoarder>::default()).build().unwrap();
+        logger.log(&Record::builder().args(format_args!("kept")).build());
+    });
+    assert_eq!(child.mode("buffered").run().log(), "kept\n");
+}
+
 #[test]
 fn raw_bytes_after_half_a_line_get_one_line_end_and_no_more() {
     let folder = tempfile::tempdir().unwrap();

@@ -5,7 +5,7 @@ mod facade;
 mod fields;
 mod output;
 mod routes;
-mod timer;
+mod user_writer;
 mod writer;
 
 pub use facade::MinimalLogger;
@@ -13,7 +13,7 @@ pub(crate) use facade::Place;
 pub(crate) use fields::Fields;
 pub(crate) use output::Output;
 pub(crate) use routes::{Destination, NamedWriter, Route, Routes};
-pub(crate) use timer::Timer;
+pub(crate) use user_writer::UserWriter;
 pub use writer::{AsAny, LogLineFilter, LogLineWriter, LogWriter};
 
 use crate::clock;

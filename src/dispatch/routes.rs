@@ -2,9 +2,9 @@
 
 use super::fields::Fields;
 use super::output::Output;
-use super::timer::Timer;
+use super::user_writer::{UserWriter, complain};
 use super::writer::{LogLineFilter, LogLineWriter, LogWriter};
-use crate::clock::{self, Moment, Zone};
+use crate::clock::{self, Moment};
 use crate::format::{DeferredNow, Format, Line};
 use crate::notice::{self, Notice, NoticeKind, quoted};
 use crate::os::Stream;
@@ -18,7 +18,7 @@ pub(crate) enum Destination {
     Output(Output),
     /// Through `print!`, which the test harness captures.
     Captured(Stream, Format),
-    Writer(Arc<dyn LogWriter>),
+    Writer(Arc<UserWriter>),
 }
 
 #[derive(Clone)]
@@ -34,7 +34,7 @@ pub(crate) struct Route {
 #[derive(Clone)]
 pub(crate) struct NamedWriter {
     pub(crate) name: String,
-    pub(crate) writer: Arc<dyn LogWriter>,
+    pub(crate) writer: Arc<UserWriter>,
     /// Asked once, since the answer is user code.
     pub(crate) max_level: LevelFilter,
 }
@@ -45,8 +45,6 @@ pub(crate) struct Routes {
     pub(crate) fields: Fields,
     pub(crate) ordinary: Vec<Route>,
     pub(crate) named: Vec<NamedWriter>,
-    /// Flushes the writers, if the write mode has an interval.
-    pub(crate) timer: Option<Arc<Timer>>,
     /// Failures of the user's writers and filter.
     pub(crate) errors: Arc<Count>,
 }
@@ -55,9 +53,11 @@ impl Routes {
     pub(crate) fn send(&self, record: &Record<'_>) {
         self.fields.add_to(record, |record| match &self.filter {
             None => self.fan_out(clock::now(), record),
-            Some(filter) => {
-                self.complain(filter.write(&mut DeferredNow::new(), record, self), "the filter")
-            }
+            Some(filter) => complain(
+                &self.errors,
+                filter.write(&mut DeferredNow::new(), record, self),
+                "the filter",
+            ),
         });
     }
 
@@ -66,7 +66,7 @@ impl Routes {
             match destination {
                 Destination::Output(output) => output.write(now, record),
                 Destination::Captured(stream, format) => self.print(*stream, format, now, record),
-                Destination::Writer(writer) => self.call(&**writer, now, record),
+                Destination::Writer(writer) => writer.write(now, record),
             }
         }
     }
@@ -92,9 +92,7 @@ impl Routes {
 
     pub(super) fn send_to(&self, name: &str, now: Moment, record: &Record<'_>) {
         match self.find(name) {
-            Some(named) => {
-                self.fields.add_to(record, |record| self.call(&*named.writer, now, record))
-            }
+            Some(named) => self.fields.add_to(record, |record| named.writer.write(now, record)),
             None => {
                 let text = format!(
                     "a record is addressed to {}, but no writer of that name was added",
@@ -112,8 +110,7 @@ impl Routes {
         })
     }
 
-    /// The primary writer, then the added ones.
-    pub(crate) fn writers(&self) -> impl Iterator<Item = &dyn LogWriter> {
+    fn user_writers(&self) -> impl Iterator<Item = &UserWriter> {
         let primary = self.ordinary.iter().filter_map(|route| match &route.destination {
             Destination::Writer(writer) => Some(&**writer),
             _ => None,
@@ -121,27 +118,14 @@ impl Routes {
         primary.chain(self.named.iter().map(|named| &*named.writer))
     }
 
+    /// The primary writer, then the added ones.
+    pub(crate) fn writers(&self) -> impl Iterator<Item = &dyn LogWriter> {
+        self.user_writers().map(|writer| &*writer.inner)
+    }
+
     pub(crate) fn flush(&self) {
         self.outputs().for_each(|output| output.spool.flush());
-        self.writers().for_each(|writer| self.flush_writer(writer));
-    }
-
-    pub(crate) fn flush_writer(&self, writer: &dyn LogWriter) {
-        self.complain(writer.flush(), "flushing a writer");
-    }
-
-    /// What follows each record that a writer was given.
-    pub(crate) fn wind_timer(&self) {
-        self.timer.iter().for_each(Timer::wind);
-    }
-
-    #[inline(never)]
-    pub(crate) fn call(&self, writer: &dyn LogWriter, now: Moment, record: &Record<'_>) {
-        self.complain(
-            writer.write(&mut DeferredNow::at(now.time, Zone::Local), record),
-            "a writer",
-        );
-        self.wind_timer();
+        self.user_writers().for_each(UserWriter::flush);
     }
 
     #[inline(never)]
@@ -159,14 +143,7 @@ impl Routes {
             Stream::Stdout => print!("{text}"),
             Stream::Stderr => eprint!("{text}"),
         });
-        self.complain(printed.map_err(|_| io::ErrorKind::BrokenPipe.into()), "printing");
-    }
-
-    fn complain(&self, outcome: io::Result<()>, what: &str) {
-        if let Err(error) = outcome {
-            self.errors.add(1);
-            notice::report(Notice::new(NoticeKind::Write, format!("{what} failed: {error}")));
-        }
+        complain(&self.errors, printed.map_err(|_| io::ErrorKind::BrokenPipe.into()), "printing");
     }
 }
 

@@ -50,8 +50,8 @@ pub trait LogWriter: Send + Sync + AsAny {
     /// An error goes to the error channel.
     fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()>;
 
-    /// Writes out whatever is buffered. If the logger's [write mode](crate::WriteMode) has an
-    /// interval, a background thread calls this within it after each record.
+    /// Writes out whatever is buffered. If the logger's [write mode](crate::WriteMode) has a
+    /// buffer and an interval, a background thread calls this within that after each record.
     ///
     /// # Errors
     /// An error goes to the error channel.

@@ -78,10 +78,16 @@ pub(crate) fn before_each(_hook: fn()) {}
 #[cfg(unix)]
 mod handlers {
     use super::{DEPTH, FORKING, GATE, GENERATION, is_shielded, wait_while};
+    use crate::os::errand::{self, Pause};
+    use std::cell::Cell;
     use std::sync::OnceLock;
     use std::sync::atomic::Ordering;
 
     static HOOK: OnceLock<fn()> = OnceLock::new();
+
+    thread_local! {
+        static PAUSE: Cell<Option<Pause>> = const { Cell::new(None) };
+    }
 
     /// Makes `fork` respect shields, and run `hook` first. Only the first call counts.
     pub(crate) fn before_each(hook: fn()) {
@@ -94,6 +100,7 @@ mod handlers {
     extern "C" fn prepare() {
         // A thread that forks from inside a lock cannot wait for those who wait for that lock.
         let interrupted = is_shielded();
+        let _ = PAUSE.try_with(|pause| pause.set((!interrupted).then(Pause::new)));
         if let (false, Some(hook)) = (interrupted, HOOK.get()) {
             let _ = std::panic::catch_unwind(hook);
         }
@@ -105,6 +112,7 @@ mod handlers {
     }
 
     fn leave() {
+        let _ = PAUSE.try_with(Cell::take);
         let _ = DEPTH.try_with(|depth| depth.set(depth.get().saturating_sub(1)));
     }
 
@@ -116,6 +124,7 @@ mod handlers {
 
     extern "C" fn in_child() {
         leave();
+        errand::start_over();
         // Relaxed, twice: this is the only thread.
         GENERATION.fetch_add(1, Ordering::Relaxed);
         GATE.store(usize::from(is_shielded()), Ordering::Relaxed);

@@ -1,6 +1,7 @@
 //! What differs between operating systems, behind safe functions.
 #![allow(unsafe_code)]
 
+pub(crate) mod errand;
 pub(crate) mod exit;
 pub(crate) mod file;
 pub(crate) mod fork;

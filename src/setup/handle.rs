@@ -3,7 +3,7 @@
 use super::{Duplicate, FileLogWriter, FileLogWriterBuilder, FileLogWriterConfig};
 use crate::Error;
 use crate::dispatch::{Dispatch, LogWriter, Output, Routes};
-use crate::os::Stream;
+use crate::os::{Stream, errand};
 use crate::sink::file::LogfileSelector;
 use crate::spec::LogSpecification;
 use crate::spool::Stats;
@@ -48,6 +48,8 @@ struct Shared {
 
 impl Shared {
     fn finish(&self) {
+        // No timer's flush may overlap a writer's `shutdown`, and this flush leaves none due.
+        let _pause = errand::Pause::new();
         let live = self.dispatch.live();
         live.routes.flush();
         live.routes.writers().for_each(LogWriter::shutdown);
@@ -128,7 +130,8 @@ impl LoggerHandle {
         self.dispatch().live().routes.flush();
     }
 
-    /// Flushes, waits for clean-up and shuts the writers down. Later records are written at once.
+    /// Flushes, waits for clean-up and shuts the writers down. The logger's own outputs then
+    /// write each record at once.
     pub fn shutdown(&self) {
         own_outputs(&self.dispatch().live().routes).for_each(|output| output.spool.shut_down());
         self.shared.finish();

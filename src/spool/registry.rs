@@ -14,13 +14,19 @@ pub(super) fn enrol(spool: &Spool) {
     spools.push(spool.this.clone());
     drop(spools);
 
-    os::exit::at_exit(shut_down_all);
+    os::exit::at_exit(at_exit);
     os::fork::before_each(before_fork);
     static PANIC_HOOK: Once = Once::new();
     // The hook cannot be changed during a panic.
     if spool.buffering.is_some() && !std::thread::panicking() {
         PANIC_HOOK.call_once(chain_panic_hook);
     }
+}
+
+fn at_exit() {
+    // It lasts until the process is gone.
+    std::mem::forget(os::errand::Pause::new());
+    shut_down_all();
 }
 
 /// With `panic = "abort"`, the hook is the last code to run.

@@ -75,10 +75,10 @@ impl FileLogWriter {
     /// format, line end, time zone, level, timer, syncing and crash-safe spool stay as they are.
     ///
     /// # Errors
-    /// [`Error::Reset`] if the write mode differs in more than its timer, or as [`FileLogWriterBuilder::try_build`].
+    /// [`Error::Reset`] unless the write mode is the present one, with or without its timer; or as [`FileLogWriterBuilder::try_build`].
     /// Nothing has changed then.
     pub fn reset(&self, builder: &FileLogWriterBuilder) -> Result<(), Error> {
-        if builder.mode.without_timer() != self.mode.without_timer() {
+        if ![self.mode, self.mode.without_timer()].contains(&builder.mode) {
             return Err(Error::Reset);
         }
         let Plan { zone, durable, never_truncate, .. } = self.config()?.0;

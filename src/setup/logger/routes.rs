@@ -2,14 +2,14 @@
 
 use super::{Logger, Origin, Primary, StreamOptions};
 use crate::clock::Time;
-use crate::dispatch::{Destination, LogWriter, NamedWriter, Output, Route, Routes, Timer};
+use crate::dispatch::{Destination, LogWriter, NamedWriter, Output, Route, Routes, UserWriter};
 use crate::format::{Format, FormatOptions, LineEnd};
 use crate::os::Stream;
 use crate::setup::handle::{Parts, output_in};
 use crate::setup::{FileLogWriter, WriteMode};
 use crate::sink::StreamSink;
 use crate::sink::file::FileSink;
-use crate::spool::SpoolOptions;
+use crate::spool::{Count, SpoolOptions};
 use log::LevelFilter;
 use std::mem;
 use std::sync::Arc;
@@ -29,10 +29,17 @@ impl Logger {
             ordinary.push(route(Destination::Output(file.output.clone()), self.file.max_level));
             parts.file = Some(file);
         }
+        let period = self.file_mode.buffering(self.file.overflow).and_then(|mode| mode.period());
+        let errors = Arc::default();
+        let named = |(name, writer): (_, Box<dyn LogWriter>)| {
+            let max_level = writer.max_log_level();
+            NamedWriter { name, max_level, writer: attend(writer, period, &errors) }
+        };
         match mem::replace(&mut self.primary, Primary::Nowhere) {
             Primary::Writer(mut writer) | Primary::File(_, Some(mut writer)) => {
                 writer.format(self.writer_format);
-                ordinary.push(route(Destination::Writer(writer.into()), self.writer_level));
+                let writer = attend(writer, period, &errors);
+                ordinary.push(route(Destination::Writer(writer), self.writer_level));
             }
             #[cfg(feature = "buffer_writer")]
             Primary::Memory(max_size, format) => {
@@ -45,16 +52,13 @@ impl Logger {
             }
             Primary::Nowhere | Primary::Stream(_) | Primary::File(_, None) => {}
         }
-        let mut routes = Routes {
+        let routes = Routes {
             filter: self.filter.take().map(Arc::from),
             fields: mem::take(&mut self.fields),
             ordinary,
             named: mem::take(&mut self.named).into_iter().map(named).collect(),
-            timer: None,
-            errors: Arc::default(),
+            errors,
         };
-        let period = self.file_mode.buffering(self.file.overflow).and_then(|mode| mode.period());
-        routes.timer = period.and_then(|period| timer_for(routes.clone(), period));
         (routes, parts)
     }
 
@@ -87,21 +91,18 @@ impl Logger {
     }
 }
 
-/// A timer for the writers that may hold records back and have none of their own that is as quick.
-fn timer_for(routes: Routes, period: Duration) -> Option<Arc<Timer>> {
-    let needs_it = move |writer: &&dyn LogWriter| {
-        output_in(*writer).is_none_or(|output| !output.spool.writes_within(period))
-    };
-    routes.writers().find(needs_it)?;
-    Some(Timer::new(period, move || {
-        routes.writers().filter(needs_it).for_each(|writer| routes.flush_writer(writer));
-    }))
+/// A writer gets a timer unless it is one of this crate's that needs none.
+fn attend(
+    writer: Box<dyn LogWriter>,
+    period: Option<Duration>,
+    errors: &Arc<Count>,
+) -> Arc<UserWriter> {
+    let period = period.filter(|&period| {
+        output_in(&*writer).is_none_or(|output| !output.spool.writes_within(period))
+    });
+    UserWriter::new(writer, period, Arc::clone(errors))
 }
 
 fn route(destination: Destination, ceiling: LevelFilter) -> Route {
     Route { destination, ceiling, duplicates_to: None }
-}
-
-fn named((name, writer): (String, Box<dyn LogWriter>)) -> NamedWriter {
-    NamedWriter { name, max_level: writer.max_log_level(), writer: writer.into() }
 }

@@ -2,7 +2,7 @@
 
 use super::level_of;
 use crate::clock::{self, Moment};
-use crate::dispatch::{Destination, Dispatch, LogWriter, Output, Routes};
+use crate::dispatch::{Destination, Dispatch, LogWriter, Output, Routes, UserWriter};
 use crate::format::KEPT_ROOM;
 use crate::setup::{ArcFileLogWriter, FileLogWriter, LoggerHandle};
 use log::{Level, Record};
@@ -108,21 +108,21 @@ impl<'a> EventWriter<'a> {
             match destination {
                 Destination::Output(output) => self.write_to(output, now),
                 Destination::Captured(stream, _) => routes.print_line(*stream, &self.line),
-                Destination::Writer(writer) => self.call(routes, &**writer, now),
+                Destination::Writer(writer) => self.call(writer, now),
             }
         }
     }
 
-    fn call(&self, routes: &Routes, writer: &dyn LogWriter, now: Moment) {
-        if let Some(file) = writer.as_any_ref().downcast_ref() {
+    fn call(&self, writer: &Arc<UserWriter>, now: Moment) {
+        if let Some(file) = (*writer.inner).as_any_ref().downcast_ref() {
             self.write_to_file(file, now);
-            return routes.wind_timer();
+            return writer.wind_timer();
         }
         let text = String::from_utf8_lossy(&self.line);
         let text = text.trim_end_matches(['\r', '\n']);
         let mut record = Record::builder();
         let record = record.level(self.level).target("tracing").module_path_static(Some("tracing"));
-        routes.call(writer, now, &record.args(format_args!("{text}")).build());
+        writer.write(now, &record.args(format_args!("{text}")).build());
     }
 
     fn write_to_file(&self, file: &FileLogWriter, now: Moment) {

@@ -1,0 +1,133 @@
+//! A writer that the user gave the logger, and the timer that flushes it.
+//!
+//! Such a writer may buffer, and has no spool whose timer would see to that. So a record starts a
+//! thread, which flushes after each interval that had a record, and ends after one that had none.
+//! Each writer has its own, so that a slow one delays no other.
+
+use super::writer::LogWriter;
+use crate::clock::{Moment, Zone};
+use crate::format::DeferredNow;
+use crate::notice::{self, Notice, NoticeKind};
+use crate::os::{self, Lock, PerProcess, errand, fork};
+use crate::spool::Count;
+use log::Record;
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering, fence};
+use std::sync::{Arc, Weak};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+const NOT_DUE: u64 = u64::MAX;
+
+pub(crate) struct UserWriter {
+    pub(crate) inner: Box<dyn LogWriter>,
+    errors: Arc<Count>,
+    period: Option<Duration>,
+    /// The fork generation in which a record came that is not flushed yet. Relaxed
+    /// throughout: the two fences and the lock of `timer` order it.
+    due_in: AtomicU64,
+    timer: Lock<PerProcess<Option<Thread>>>,
+}
+
+/// Counts and reports a failure of the user's code.
+pub(super) fn complain(errors: &Count, outcome: io::Result<()>, what: &str) {
+    if let Err(error) = outcome {
+        errors.add(1);
+        notice::report(Notice::new(NoticeKind::Write, format!("{what} failed: {error}")));
+    }
+}
+
+impl UserWriter {
+    pub(crate) fn new(
+        inner: Box<dyn LogWriter>,
+        period: Option<Duration>,
+        errors: Arc<Count>,
+    ) -> Arc<Self> {
+        Arc::new(Self { inner, errors, period, due_in: NOT_DUE.into(), timer: Lock::default() })
+    }
+
+    #[inline(never)]
+    pub(crate) fn write(self: &Arc<Self>, now: Moment, record: &Record<'_>) {
+        let outcome = self.inner.write(&mut DeferredNow::at(now.time, Zone::Local), record);
+        complain(&self.errors, outcome, "a writer");
+        self.wind_timer();
+    }
+
+    pub(super) fn flush(&self) {
+        self.due_in.store(NOT_DUE, Ordering::Relaxed);
+        // SeqCst: pairs with the fence in `wind_timer`.
+        fence(Ordering::SeqCst);
+        complain(&self.errors, self.inner.flush(), "flushing a writer");
+    }
+
+    /// What follows each record. One that a timed flush logs does not count, or it would never end.
+    pub(crate) fn wind_timer(self: &Arc<Self>) {
+        let Some(period) = self.period.filter(|_| !errand::is_running()) else { return };
+        // SeqCst: either this thread sees that a flush has begun, or that flush sees the record.
+        fence(Ordering::SeqCst);
+        if self.due_in.load(Ordering::Relaxed) != fork::generation() {
+            self.due_in.store(fork::generation(), Ordering::Relaxed);
+            let outcome = self.start_timer(period);
+            if outcome.is_err() {
+                // The next record tries again.
+                self.due_in.store(NOT_DUE, Ordering::Relaxed);
+            }
+            complain(&self.errors, outcome, "starting a writer's flush thread");
+        }
+    }
+
+    fn start_timer(self: &Arc<Self>, period: Duration) -> io::Result<()> {
+        let mut timer = self.timer.lock_own();
+        if timer.is_none() {
+            let (this, start) = (Arc::downgrade(self), Instant::now());
+            let thread = os::thread::spawn("logspool-writer", move || run(&this, start, period))?;
+            **timer = Some(thread.thread().clone());
+        }
+        Ok(())
+    }
+
+    fn is_due(&self) -> bool {
+        self.due_in.load(Ordering::Relaxed) == fork::generation()
+    }
+
+    /// Nobody has asked for this flush, so its panic, which the hook reports, goes no further.
+    fn flush_unasked(&self) {
+        let _ = catch_unwind(AssertUnwindSafe(|| self.flush()));
+    }
+
+    /// Returns whether the timer must go on.
+    fn tick(&self) -> bool {
+        let mut timer = self.timer.lock_own();
+        if !self.is_due() {
+            **timer = None;
+            return false;
+        }
+        drop(timer);
+        self.flush_unasked();
+        true
+    }
+}
+
+impl Drop for UserWriter {
+    fn drop(&mut self) {
+        if self.is_due() {
+            self.flush_unasked();
+        }
+        self.timer.lock_own().iter().for_each(Thread::unpark);
+    }
+}
+
+fn run(writer: &Weak<UserWriter>, mut start: Instant, period: Duration) {
+    while writer.strong_count() > 0 {
+        if let Some(left) = period.checked_sub(start.elapsed()) {
+            thread::park_timeout(left);
+            continue;
+        }
+        start = Instant::now();
+        // The writer may be dropped here, which is the user's code too.
+        if !errand::run(|| writer.upgrade().is_some_and(|writer| writer.tick())) {
+            return;
+        }
+    }
+}
