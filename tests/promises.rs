@@ -5,27 +5,48 @@ use log::info;
 use std::sync::Mutex;
 use std::time::Duration;
 use std::{fmt, thread};
+use support::ways::*;
 use support::*;
-
-const BUFFER_SIZES: [&str; 4] = ["0", "100", "4096", "1MiB"];
 
 #[test]
 fn every_record_of_every_thread_is_written_once() {
     let child = scenario(|| {
-        logspool::init().unwrap();
+        start();
         log_numbered(8, 10_000);
-    })
-    .to_file();
-    for size in BUFFER_SIZES {
-        let log = child.fresh().env("RUST_LOG_BUFFER_SIZE", size).run().log();
-        assert_eq!(count_numbered(&log), [10_000; 8]);
+    });
+    for child in in_each_way(&child) {
+        assert_eq!(count_numbered(&child.run().log()), [10_000; 8]);
     }
-    assert_eq!(count_numbered(&child.env("RUST_LOG_FILE", "stdout").run().stdout), [10_000; 8]);
+    let to_stdout = child.to_file().env("RUST_LOG_FILE", "stdout");
+    assert_eq!(count_numbered(&to_stdout.run().stdout), [10_000; 8]);
+}
+
+#[test]
+fn a_redirected_stream_gets_whole_lines() {
+    let child = scenario(|| {
+        file_logger().log_to_stdout().write_mode(mode()).start().unwrap();
+        log_numbered(8, 10_000);
+    });
+    for child in child.in_each_mode() {
+        assert_eq!(count_numbered(&child.run().stdout), [10_000; 8]);
+    }
+}
+
+#[test]
+fn an_exit_straight_after_a_burst_loses_nothing() {
+    let child = scenario(|| {
+        file_logger().write_mode(logspool::WriteMode::Async).start().unwrap();
+        on_idle_thread(|| (0..3_000).for_each(|n| info!("0 {n}")));
+        (0..3_000).for_each(|n| info!("1 {n}"));
+    });
+    for _ in 0..if is_wine() { 3 } else { 50 } {
+        assert_eq!(count_numbered(&child.fresh().run().log()), [3_000; 2]);
+    }
 }
 
 /// Threads take numbered turns while another keeps draining.
 fn take_turns() {
-    logspool::init().unwrap();
+    start();
     let turn = Mutex::new(0..40_000);
     thread::scope(|scope| {
         for _ in 0..4 {
@@ -43,9 +64,8 @@ fn a_call_that_returned_first_stands_first() {
         take_turns();
         logspool::shutdown();
     });
-    for size in BUFFER_SIZES {
-        let log = child.to_file().fresh().env("RUST_LOG_BUFFER_SIZE", size).run().log();
-        assert_eq!(count_numbered(&log), [40_000]);
+    for child in in_each_way(&child) {
+        assert_eq!(count_numbered(&child.run().log()), [40_000]);
     }
 }
 
@@ -75,21 +95,20 @@ fn a_record_of_any_size_is_whole_and_in_order() {
     let sizes =
         || (5..23).flat_map(|power| [(1usize << power) - 25, (1 << power) - 24, 0, 1 << power]);
     let child = scenario(|| {
-        logspool::init().unwrap();
+        start();
         on_idle_thread(|| info!("first"));
         sizes().for_each(|size| info!("{}", "x".repeat(size)));
     });
     let expected: String = sizes().map(|size| "x".repeat(size) + "\n").collect();
-    for size in BUFFER_SIZES {
-        let log = child.to_file().fresh().env("RUST_LOG_BUFFER_SIZE", size).run().log();
-        assert!(log.strip_prefix("first\n") == Some(&expected), "with a buffer of {size}");
+    for child in in_each_way(&child) {
+        assert!(child.run().log().strip_prefix("first\n") == Some(&expected));
     }
 }
 
 #[test]
 fn idle_threads_are_flushed_on_time() {
     let child = scenario(|| {
-        logspool::init().unwrap();
+        start_flushing_every(Duration::from_millis(20));
         // The longer pauses let the timer doze off and fall asleep.
         for (n, pause) in [0, 30, 50, 200].into_iter().enumerate() {
             thread::sleep(Duration::from_millis(pause));
@@ -98,15 +117,18 @@ fn idle_threads_are_flushed_on_time() {
         }
         exit_abruptly();
     });
-    assert_eq!(count_numbered(&child.to_file().env("RUST_LOG_FLUSH_MS", "20").run().log()), [4]);
+    for child in buffered_and_async(&child) {
+        assert_eq!(count_numbered(&child.env("RUST_LOG_FLUSH_MS", "20").run().log()), [4]);
+    }
 }
 
 #[test]
 fn each_way_of_ending_keeps_the_records_of_all_threads() {
     let Some(child) = scenario_that_returns(|| {
-        logspool::init().unwrap();
+        start();
         on_idle_thread(|| info!("kept"));
-        assert_eq!(read(LOG), "");
+        // `Async` may write a thread's first record at once.
+        assert!(read(LOG).is_empty() || std::env::var_os("RUST_LOG_FILE").is_none());
         match case().as_str() {
             "return" => return,
             "exit" => std::process::exit(0),
@@ -120,9 +142,10 @@ fn each_way_of_ending_keeps_the_records_of_all_threads() {
         return;
     };
     for ending in ["return", "exit", "flush", "shutdown", "panic"] {
-        let outcome = child.to_file().fresh().case(ending).run();
-        assert_eq!(outcome.log(), "kept\n", "{ending}");
-        assert_eq!(outcome.stderr.contains("boom"), ending == "panic");
+        for outcome in buffered_and_async(&child).map(|child| child.case(ending).run()) {
+            assert_eq!(outcome.log(), "kept\n", "{ending}");
+            assert_eq!(outcome.stderr.contains("boom"), ending == "panic");
+        }
     }
 }
 
@@ -140,14 +163,16 @@ fn a_thread_that_ends_is_drained() {
 fn records_after_shutdown_are_written_at_once() {
     let child = scenario(|| {
         logspool::shutdown();
-        logspool::init().unwrap();
+        start();
         info!("before");
         logspool::shutdown();
         info!("after");
         on_idle_thread(|| info!("on a new thread"));
         exit_abruptly();
     });
-    assert_eq!(child.to_file().run().log(), "before\nafter\non a new thread\n");
+    for child in in_each_way(&child) {
+        assert_eq!(child.run().log(), "before\nafter\non a new thread\n");
+    }
 }
 
 /// Logs `depth` records within each other.
@@ -166,13 +191,11 @@ impl fmt::Display for Nested {
 #[test]
 fn a_display_impl_may_log() {
     let child = scenario(|| {
-        logspool::init().unwrap();
+        start();
         info!("{}", Nested(5));
     });
     let expected: String = (0..=5).map(|depth| format!("depth {depth}\n")).collect();
-    for size in BUFFER_SIZES {
-        assert_eq!(child.to_file().fresh().env("RUST_LOG_BUFFER_SIZE", size).run().log(), expected);
-    }
+    in_each_way(&child).for_each(|child| assert_eq!(child.run().log(), expected));
     #[cfg(feature = "textfilter")]
     assert_eq!(child.to_file().env("RUST_LOG", "info/depth").run().log(), expected);
 }

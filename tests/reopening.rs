@@ -5,6 +5,7 @@ mod support;
 use log::info;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fs, thread};
+use support::ways::*;
 use support::*;
 
 fn hang_up() {
@@ -15,24 +16,25 @@ fn hang_up() {
 #[test]
 fn an_idle_logger_reopens_promptly_and_old_records_go_to_the_old_file() {
     let child = scenario(|| {
-        logspool::init().unwrap();
+        start();
         (0..3).for_each(|id| on_idle_thread(move || info!("{id} 0")));
         fs::rename(LOG, "old.log").unwrap();
         hang_up();
         wait_until("the file is back", || fs::exists(LOG).unwrap());
         assert_eq!(read("old.log"), "0 0\n1 0\n2 0\n");
         info!("new");
-    })
-    .to_file();
-    let outcome = child.run();
-    assert_eq!((child.read("old.log").lines().count(), outcome.log().as_str()), (3, "new\n"));
-    assert_eq!(outcome.stderr, "");
+    });
+    for child in in_each_way(&child) {
+        let outcome = child.run();
+        assert_eq!((child.read("old.log").lines().count(), outcome.log().as_str()), (3, "new\n"));
+        assert_eq!(outcome.stderr, "");
+    }
 }
 
 #[test]
 fn the_signal_itself_divides_the_records() {
     let child = scenario(|| {
-        logspool::init().unwrap();
+        start();
         for n in 0..100 {
             info!("before");
             fs::rename(LOG, format!("{n}.log")).unwrap();
@@ -40,24 +42,27 @@ fn the_signal_itself_divides_the_records() {
             info!("after");
             log::logger().flush();
         }
-    })
-    .to_file();
-    assert_eq!(child.run().log(), "after\n");
-    assert!((1..100).all(|n| child.read(&format!("{n}.log")) == "after\nbefore\n"));
+    });
+    for child in in_each_way(&child) {
+        assert_eq!(child.run().log(), "after\n");
+        assert!((1..100).all(|n| child.read(&format!("{n}.log")) == "after\nbefore\n"));
+    }
 }
 
 #[test]
 fn a_failed_reopening_keeps_the_old_file() {
     let child = scenario(|| {
-        logspool::init().unwrap();
+        start();
+        info!("first");
         fs::rename(LOG, "old.log").unwrap();
         fs::create_dir(LOG).unwrap();
         hang_up();
         info!("kept");
-    })
-    .to_file();
-    assert!(child.run().stderr.contains("cannot reopen"));
-    assert_eq!(child.read("old.log"), "kept\n");
+    });
+    for child in in_each_way(&child) {
+        assert!(child.run().stderr.contains("cannot reopen"));
+        assert_eq!(child.read("old.log"), "first\nkept\n");
+    }
 }
 
 #[test]
@@ -69,11 +74,13 @@ fn an_earlier_handler_still_runs() {
     let child = scenario(|| {
         // SAFETY: the handler only stores to an atomic.
         unsafe { libc::signal(libc::SIGHUP, handler as extern "C" fn(i32) as libc::sighandler_t) };
-        logspool::init().unwrap();
+        start();
         hang_up();
         info!("{}", RAN.load(Ordering::SeqCst));
     });
-    assert_eq!(child.to_file().run().log(), "true\n");
+    for child in in_each_way(&child) {
+        assert_eq!(child.run().log(), "true\n");
+    }
 }
 
 #[test]
@@ -92,7 +99,7 @@ fn the_signal_is_left_alone_without_a_file() {
 #[test]
 fn background_threads_take_no_signals() {
     let child = scenario(|| {
-        logspool::init().unwrap();
+        start();
         let statuses = || {
             let tasks = fs::read_dir("/proc/self/task").unwrap();
             let all = tasks.map(|task| read(task.unwrap().path().join("status")));
@@ -108,7 +115,7 @@ fn background_threads_take_no_signals() {
             }
         }
     });
-    child.to_file().run();
+    buffered_and_async(&child).for_each(|child| drop(child.run()));
 }
 
 #[test]

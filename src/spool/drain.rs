@@ -160,6 +160,14 @@ impl Drain {
         self.readers.iter().for_each(Reader::revoke);
     }
 
+    /// Gives back the unused memory of the lanes that are larger than `capacity`.
+    pub(super) fn trim_above(&mut self, capacity: usize) {
+        self.readers
+            .iter_mut()
+            .filter(|reader| reader.capacity() > capacity)
+            .for_each(Reader::trim);
+    }
+
     /// Lets go of lanes that will never hold another record, and tells `freed` the capacity of each.
     pub(super) fn sweep(&mut self, mut freed: impl FnMut(usize)) {
         if self.readers.iter().any(Reader::is_spent) {

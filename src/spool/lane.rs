@@ -11,6 +11,8 @@
 //!   with the sink. The writer loads `tail` with Acquire, so it overwrites only what has been read.
 //! - A dropped writer stores `closed` with Release. A reader that loads it with Acquire, and `head`
 //!   after it, has seen the last record.
+//! - The writer *claims* its bytes under a lock, a stride at a time, before it touches them. While the
+//!   reader holds that lock, it may give the unclaimed ones back to the system.
 //!
 //! A record never straddles the ring's end: the writer marks the rest as unused and starts over.
 //!
@@ -21,9 +23,9 @@
 use super::Apart;
 use super::memory::Memory;
 use super::record::{self, ALIGN, Entry, Seal, WRAP};
-use super::sync::{AtomicBool, AtomicU64, RaceCheck};
-use std::sync::Arc;
+use super::sync::{AtomicBool, AtomicU64, Mutex, RaceCheck};
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, PoisonError};
 
 /// Where the copy of a cursor lies in a lane's memory. The two sides' are cache lines apart.
 #[derive(Clone, Copy)]
@@ -39,6 +41,9 @@ pub(super) const RING_AT: usize = 384;
 
 /// How far ahead the writer claims cache lines, which the drain may have read on another core.
 const PREFETCH: u64 = 256;
+
+/// How far past a record the writer claims. It is what an idle lane keeps of its memory.
+const STRIDE: usize = if cfg!(logspool_loom) { 32 } else { 32 << 10 };
 
 /// All that a drain reads of an idle lane.
 struct Published {
@@ -56,6 +61,9 @@ struct Lane {
     race_check: RaceCheck,
     published: Apart<Published>,
     tail: Apart<AtomicU64>,
+    /// The writer touches nothing from here on. A forked child never uses its parent's lanes, so this
+    /// need not be the crate's own kind of lock.
+    claimed: Apart<Mutex<u64>>,
 }
 
 // SAFETY: the lane owns its memory, and the protocol gives each byte to one side at a time.
@@ -118,6 +126,7 @@ pub(super) fn in_memory(memory: Memory) -> (Writer, Reader) {
         race_check: RaceCheck::new(capacity),
         published: Apart(Published { head: AtomicU64::new(0), closed: AtomicBool::new(false) }),
         tail: Apart(AtomicU64::new(0)),
+        claimed: Apart(Mutex::new(0)),
     });
     let writer = Writer {
         lane: Arc::clone(&lane),
@@ -127,7 +136,7 @@ pub(super) fn in_memory(memory: Memory) -> (Writer, Reader) {
         threshold: capacity,
         clear: 0,
     };
-    (writer, Reader { lane, head: 0, next: 0, tail: 0, closed: false })
+    (writer, Reader { lane, head: 0, next: 0, tail: 0, trimmed_at: 0, closed: false })
 }
 
 /// What came of an attempt to push.
@@ -149,7 +158,7 @@ pub(super) struct Writer {
     last_stamp: u64,
     /// The lane is due for a drain when it holds this many bytes. At most its capacity.
     threshold: usize,
-    /// This many bytes from `head` on are free, lie before the ring's end, and call for no drain.
+    /// This many bytes from `head` on are free and claimed, lie before the ring's end, and call for no drain.
     clear: usize,
 }
 
@@ -195,8 +204,10 @@ impl Writer {
         if unused + size > self.capacity() - self.held() {
             return Pushed::No;
         }
-        // SAFETY: `unused + size` bytes from `head` are free. Offsets are aligned, so a word is left
-        // for the mark. After it `head` is at the ring's start, and the record fits the ring.
+        *self.lane.claimed.lock().unwrap_or_else(PoisonError::into_inner) =
+            self.head + (unused + size + STRIDE) as u64;
+        // SAFETY: `unused + size` bytes from `head` are free and claimed. Offsets are aligned, so a
+        // word is left for the mark. After it `head` is at the ring's start, and the record fits.
         unsafe {
             if unused > 0 {
                 let (offset, mark) = (self.lane.offset(self.head), u64::from(WRAP).to_le_bytes());
@@ -210,7 +221,7 @@ impl Writer {
             0 => (Pushed::Due, (self.threshold / 16).min(self.capacity() - self.held())),
             short_by => (Pushed::Done, short_by - 1),
         };
-        self.clear = ahead.min(self.bytes_to_end());
+        self.clear = ahead.min(self.bytes_to_end()).min(STRIDE);
         pushed
     }
 
@@ -224,7 +235,7 @@ impl Writer {
     }
 
     /// # Safety
-    /// The record's bytes from `head` on are free, and do not pass the ring's end.
+    /// The record's bytes from `head` on are free and claimed, and do not pass the ring's end.
     #[inline(always)]
     unsafe fn put(&mut self, entry: Entry<'_>) {
         let (lane, size) = (&*self.lane, record::size(entry.line.len()));
@@ -260,6 +271,8 @@ pub(super) struct Reader {
     /// The first record not yet taken; between `tail` and `head`.
     next: u64,
     tail: u64,
+    /// `tail` at the last trim.
+    trimmed_at: u64,
     closed: bool,
 }
 
@@ -322,6 +335,25 @@ impl Reader {
         }
     }
 
+    /// Gives the system back the memory that holds no record and that the writer has not claimed.
+    pub(super) fn trim(&mut self) {
+        let lane = &*self.lane;
+        if !lane.memory.can_discard() || self.trimmed_at == self.tail {
+            return;
+        }
+        let Ok(claimed) = lane.claimed.try_lock() else { return };
+        self.trimmed_at = self.tail;
+        let len = (self.tail + lane.capacity as u64).saturating_sub(*claimed) as usize;
+        let start = lane.offset(*claimed);
+        let wrapped = (start + len).saturating_sub(lane.capacity);
+        for bytes in [start..start + len - wrapped, 0..wrapped] {
+            lane.race_check.write(bytes.clone());
+            // SAFETY: the writer uses only bytes from `tail` to its claim, which it cannot move now.
+            // These are the rest of the ring.
+            unsafe { lane.memory.discard(RING_AT + bytes.start..RING_AT + bytes.end) };
+        }
+    }
+
     /// Whether the writer is gone and everything that it wrote has been released.
     pub(super) fn is_spent(&self) -> bool {
         self.closed && self.tail == self.head
@@ -336,6 +368,28 @@ mod tests {
 
     proptest! {
         #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn a_trim_spares_every_record(
+            steps in prop::collection::vec((0..30_000_usize, 0..4_usize), 0..60),
+        ) {
+            let (mut writer, mut reader) = in_memory(Memory::on_heap(RING_AT + (256 << 10)).unwrap());
+            let mut queued = VecDeque::new();
+            for (stamp, (len, wanted)) in (1..).zip(steps) {
+                let line = vec![stamp as u8; len];
+                let entry = Entry { stamp, second: 0, line: &line };
+                if writer.push_if_clear(entry) || writer.push(entry) != Pushed::No {
+                    queued.push_back(line);
+                }
+                reader.refresh();
+                let mut wanted = 0..wanted / 2 * 2;
+                reader.take_while(|entry| {
+                    wanted.next().inspect(|_| assert!(entry.line == queued.pop_front().unwrap())).is_some()
+                });
+                reader.release();
+                reader.trim();
+            }
+        }
 
         /// Each step pushes a line of some length, and then takes some records.
         #[test]

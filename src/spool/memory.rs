@@ -5,6 +5,7 @@ use memmap2::MmapMut;
 use std::alloc::{self, Layout};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::ptr::NonNull;
 
@@ -75,6 +76,29 @@ impl Memory {
             std::arch::asm!("prefetchw [{0}]", "prefetchw [{0} + 64]", in(reg) lines, options(nostack, readonly, preserves_flags));
         }
         let _ = at;
+    }
+
+    /// A file's pages are the kernel's to take back anyway.
+    pub(super) fn can_discard(&self) -> bool {
+        cfg!(target_os = "linux") && !self.is_mapped()
+    }
+
+    /// Frees the whole pages within `bytes`, which may then read as zeros.
+    ///
+    /// # Safety
+    /// The bytes lie in this memory, and nobody uses them meanwhile or needs what they hold.
+    pub(super) unsafe fn discard(&self, bytes: Range<usize>) {
+        #[cfg(target_os = "linux")]
+        // SAFETY: by the caller's promise. The pages stay mapped, and a refusal does no harm.
+        unsafe {
+            let (base, page) = (self.base.as_ptr(), libc::sysconf(libc::_SC_PAGESIZE) as usize);
+            let start = (base.addr() + bytes.start).next_multiple_of(page);
+            let len = (base.addr() + bytes.end).saturating_sub(start) / page * page;
+            if len > 0 {
+                libc::madvise(base.with_addr(start).cast(), len, libc::MADV_DONTNEED);
+            }
+        }
+        let _ = bytes;
     }
 
     pub(super) fn len(&self) -> usize {

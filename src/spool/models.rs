@@ -85,6 +85,25 @@ fn a_ring_is_reused_without_a_race() {
 }
 
 #[test]
+fn a_trim_takes_nothing_that_the_writer_uses() {
+    loom::model(|| {
+        let world = World::new();
+        let (mut writer, theirs) = (world.lane(256), Arc::clone(&world));
+        let (mut drain, mut out) = (Drain::default(), Vec::new());
+        assert!(world.log(&mut writer, b"a"));
+        drain.run(&*world, None, &mut out);
+        // Records of 32 bytes: the first is claimed already, and the second needs a new claim.
+        let logger = thread::spawn(move || {
+            assert!([b"b", b"c", b"d"].iter().all(|line| theirs.log(&mut writer, *line)));
+        });
+        drain.trim_above(0);
+        logger.join().unwrap();
+        drain.run(&*world, None, &mut out);
+        assert_eq!(out, b"abcd");
+    });
+}
+
+#[test]
 fn a_closed_lane_keeps_its_last_record() {
     loom::model(|| {
         let world = World::new();

@@ -1,9 +1,9 @@
 //! The primitives of the lane and the drain, which loom replaces to explore their interleavings.
 
 #[cfg(all(test, logspool_loom))]
-pub(super) use loom::sync::atomic::{AtomicBool, AtomicU64};
+pub(super) use loom::sync::{Mutex, atomic::AtomicBool, atomic::AtomicU64};
 #[cfg(not(all(test, logspool_loom)))]
-pub(super) use std::sync::atomic::{AtomicBool, AtomicU64};
+pub(super) use std::sync::{Mutex, atomic::AtomicBool, atomic::AtomicU64};
 
 use std::ops::Range;
 

@@ -3,7 +3,8 @@
 //!
 //! After an interval without records the thread announces that it is dozing, which makes the next
 //! caller wake it. Callers use no fence, so one may have missed the announcement; the thread
-//! therefore drains once more, an interval later, before it sleeps without a timer.
+//! therefore drains once more, an interval later, before it sleeps without a timer. It then also gives
+//! back the memory of lanes that a burst made grow.
 
 use super::Spool;
 use super::lane::RING_AT;
@@ -83,6 +84,9 @@ impl Spool {
         let announced = self.pace.get() != Pace::Ticking;
         let active = self.with_desk(Vigilance::Routine, |desk| {
             self.sync_if_asked(desk);
+            if announced && !desk.active {
+                desk.drain.trim_above(Buffering::FIRST_LANE);
+            }
             std::mem::take(&mut desk.active)
         }) == Some(true);
         if active {

@@ -5,6 +5,7 @@
 #![allow(dead_code, reason = "each test binary uses its own part of this")]
 
 pub mod dated;
+pub mod ways;
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
@@ -204,7 +205,7 @@ pub fn wait_until(what: &str, done: impl FnMut() -> bool) {
     assert!(happens(done), "gave up waiting until {what}");
 }
 
-fn happens(mut done: impl FnMut() -> bool) -> bool {
+pub fn happens(mut done: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
     while !done() {
         if start.elapsed() > PATIENCE {
@@ -295,10 +296,13 @@ impl Scenario {
 
     /// The scenario in each of [`MODES`], each in a fresh folder.
     pub fn in_each_mode(&self) -> impl Iterator<Item = Self> {
-        MODES
-            .into_iter()
-            .map(|mode| self.fresh().mode(mode))
-            .inspect(|child| println!("{:?}", child.variables))
+        MODES.into_iter().map(|mode| self.fresh().mode(mode).shown())
+    }
+
+    /// Prints its variables, so that a failure shows which variant it was.
+    pub fn shown(self) -> Self {
+        println!("{:?}", self.variables);
+        self
     }
 }
 
