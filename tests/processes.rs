@@ -112,6 +112,28 @@ mod fork {
         }
     }
 
+    /// A starting thread holds a lock of the standard library, which a child must not inherit.
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_fork_waits_until_the_background_threads_have_started() {
+        extern "C" fn print_started() {
+            let tasks = fs::read_dir("/proc/self/task").unwrap();
+            let names = tasks.map(|task| read(task.unwrap().path().join("comm")));
+            println!("{}", names.filter(|name| name.starts_with("logspool-")).count());
+        }
+        let child = scenario(|| {
+            // SAFETY: the handler does not unwind. Being the earlier one, it runs after the logger's.
+            unsafe { libc::pthread_atfork(Some(print_started), None, None) };
+            let mut loggers = Vec::new();
+            for _ in 0..50 {
+                loggers.push(file_logger().log_to_stderr().write_mode(mode()).build().unwrap());
+                join(fork(|| exit_abruptly()));
+            }
+        });
+        let expected: String = (1..=50).map(|threads| format!("{threads}\n")).collect();
+        assert_eq!(child.mode("buffered").run().stdout, expected);
+    }
+
     #[test]
     fn a_child_flushes_added_writers_on_time() {
         let child = scenario(|| {

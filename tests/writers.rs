@@ -177,6 +177,23 @@ fn a_dropped_logger_flushes_what_its_timer_had_not() {
     assert_eq!(child.mode("buffered").run().log(), "kept\n");
 }
 
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+#[test]
+fn without_a_thread_each_record_is_flushed_at_once() {
+    let child = scenario(|| {
+        // No thread can get its stack from here on.
+        let limit = libc::rlimit { rlim_cur: 1, rlim_max: libc::RLIM_INFINITY };
+        let _handle = timed_logger().log_to_writer(Box::<Hoarder>::default()).start().unwrap();
+        // SAFETY: `limit` is valid for the call.
+        assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_AS, &limit) }, 0);
+        (0..2).for_each(|n| info!("{n}"));
+        exit_abruptly();
+    });
+    let outcome = child.mode("buffered").run();
+    assert_eq!(outcome.log(), "0\n1\n");
+    assert!(outcome.stderr.contains("starting a writer's flush thread failed"));
+}
+
 #[test]
 fn raw_bytes_after_half_a_line_get_one_line_end_and_no_more() {
     let folder = tempfile::tempdir().unwrap();

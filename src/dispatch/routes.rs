@@ -110,7 +110,7 @@ impl Routes {
         })
     }
 
-    fn user_writers(&self) -> impl Iterator<Item = &UserWriter> {
+    pub(crate) fn user_writers(&self) -> impl Iterator<Item = &UserWriter> {
         let primary = self.ordinary.iter().filter_map(|route| match &route.destination {
             Destination::Writer(writer) => Some(&**writer),
             _ => None,

@@ -8,12 +8,13 @@ use super::writer::LogWriter;
 use crate::clock::{Moment, Zone};
 use crate::format::DeferredNow;
 use crate::notice::{self, Notice, NoticeKind};
+use crate::os::thread::wait_briefly_while;
 use crate::os::{self, Lock, PerProcess, errand, fork};
 use crate::spool::Count;
 use log::Record;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicU64, Ordering, fence};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering, fence};
 use std::sync::{Arc, Weak};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
@@ -25,9 +26,10 @@ pub(crate) struct UserWriter {
     errors: Arc<Count>,
     period: Option<Duration>,
     /// The fork generation in which a record came that is not flushed yet. Relaxed
-    /// throughout: the two fences and the lock of `timer` order it.
+    /// throughout: the fences and the lock of `timer` order it.
     due_in: AtomicU64,
     timer: Lock<PerProcess<Option<Thread>>>,
+    is_ticking: AtomicBool,
 }
 
 /// Counts and reports a failure of the user's code.
@@ -44,7 +46,8 @@ impl UserWriter {
         period: Option<Duration>,
         errors: Arc<Count>,
     ) -> Arc<Self> {
-        Arc::new(Self { inner, errors, period, due_in: NOT_DUE.into(), timer: Lock::default() })
+        let (due_in, is_ticking) = (NOT_DUE.into(), false.into());
+        Arc::new(Self { inner, errors, period, due_in, timer: Lock::default(), is_ticking })
     }
 
     #[inline(never)]
@@ -56,21 +59,33 @@ impl UserWriter {
 
     pub(super) fn flush(&self) {
         self.due_in.store(NOT_DUE, Ordering::Relaxed);
-        // SeqCst: pairs with the fence in `wind_timer`.
+        // SeqCst: pairs with the fences in `wind_timer` and `tick`.
         fence(Ordering::SeqCst);
         complain(&self.errors, self.inner.flush(), "flushing a writer");
     }
 
-    /// What follows each record. One that a timed flush logs does not count, or it would never end.
+    /// After a [`flush`](Self::flush), which leaves the timer nothing to begin.
+    pub(crate) fn shut_down(&self) {
+        // Acquire: pairs with the Release in `tick`.
+        wait_briefly_while(|| self.is_ticking.load(Ordering::Acquire) && !errand::is_running());
+        self.inner.shutdown();
+    }
+
+    /// What follows each record. One that a timed flush logs does not count, or it would never end;
+    /// nor does one from a signal handler whose thread may hold the timer's lock.
     pub(crate) fn wind_timer(self: &Arc<Self>) {
-        let Some(period) = self.period.filter(|_| !errand::is_running()) else { return };
+        let counts = |_: &Duration| !errand::is_running() && !fork::is_shielded();
+        let Some(period) = self.period.filter(counts) else { return };
         // SeqCst: either this thread sees that a flush has begun, or that flush sees the record.
         fence(Ordering::SeqCst);
         if self.due_in.load(Ordering::Relaxed) != fork::generation() {
             self.due_in.store(fork::generation(), Ordering::Relaxed);
             let outcome = self.start_timer(period);
             if outcome.is_err() {
-                // The next record tries again.
+                // While the record is still due, so that a flush which logs does not come here again.
+                if let Ok(flushed) = catch_unwind(AssertUnwindSafe(|| self.inner.flush())) {
+                    complain(&self.errors, flushed, "flushing a writer");
+                }
                 self.due_in.store(NOT_DUE, Ordering::Relaxed);
             }
             complain(&self.errors, outcome, "starting a writer's flush thread");
@@ -92,8 +107,10 @@ impl UserWriter {
     }
 
     /// Nobody has asked for this flush, so its panic, which the hook reports, goes no further.
-    fn flush_unasked(&self) {
-        let _ = catch_unwind(AssertUnwindSafe(|| self.flush()));
+    fn flush_if_due(&self) {
+        if self.is_due() {
+            let _ = catch_unwind(AssertUnwindSafe(|| self.flush()));
+        }
     }
 
     /// Returns whether the timer must go on.
@@ -104,16 +121,19 @@ impl UserWriter {
             return false;
         }
         drop(timer);
-        self.flush_unasked();
+        // Relaxed, and SeqCst: either this sees another thread's flush, or `shut_down` sees this.
+        self.is_ticking.store(true, Ordering::Relaxed);
+        fence(Ordering::SeqCst);
+        self.flush_if_due();
+        // Release: pairs with the Acquire in `shut_down`.
+        self.is_ticking.store(false, Ordering::Release);
         true
     }
 }
 
 impl Drop for UserWriter {
     fn drop(&mut self) {
-        if self.is_due() {
-            self.flush_unasked();
-        }
+        self.flush_if_due();
         self.timer.lock_own().iter().for_each(Thread::unpark);
     }
 }

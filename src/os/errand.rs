@@ -1,20 +1,15 @@
 //! Errands: the user's code, run by a background thread of the logger.
 //!
 //! The program does not know when that happens, so a `fork` could copy its locks held, and an exit
-//! could cut its write in half. Both therefore [`Pause`] all errands first. The wait is bounded,
-//! since an errand may need a lock that the waiting thread holds.
+//! could cut its write in half. Both therefore [`pause`] all errands first.
 
-use super::exit;
+use super::thread::{NAP, wait_briefly_while};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
 
 /// The number of running errands, plus [`PAUSE`] for each pause.
 static COUNTS: AtomicU64 = AtomicU64::new(0);
 const PAUSE: u64 = 1 << 32;
-
-const PATIENCE: Duration = Duration::from_secs(2);
-const NAP: Duration = Duration::from_micros(200);
 
 thread_local! {
     static IS_RUNNING: Cell<bool> = const { Cell::new(false) };
@@ -45,32 +40,18 @@ pub(crate) fn run<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// While it lives no errand starts, and those of other threads have had their time to end.
-pub(crate) struct Pause(u64);
-
-impl Pause {
-    pub(crate) fn new() -> Self {
-        // Relaxed: the loads below acquire.
-        COUNTS.fetch_add(PAUSE, Ordering::Relaxed);
-        let start = Instant::now();
-        // Acquire: pairs with the Release at each errand's end.
-        while COUNTS.load(Ordering::Acquire) % PAUSE > u64::from(is_running())
-            && !exit::is_alone()
-            && start.elapsed() < PATIENCE
-        {
-            std::thread::sleep(NAP);
-        }
-        Self(super::fork::generation())
-    }
+/// Lets no errand start, and gives those of other threads a moment to end.
+pub(crate) fn pause() {
+    // Relaxed: the load below acquires.
+    COUNTS.fetch_add(PAUSE, Ordering::Relaxed);
+    // Acquire: pairs with the Release at each errand's end.
+    wait_briefly_while(|| COUNTS.load(Ordering::Acquire) % PAUSE > u64::from(is_running()));
 }
 
-impl Drop for Pause {
-    fn drop(&mut self) {
-        if self.0 == super::fork::generation() {
-            // Release: pairs with the Acquire of the next errand.
-            COUNTS.fetch_sub(PAUSE, Ordering::Release);
-        }
-    }
+#[cfg(unix)]
+pub(super) fn resume() {
+    // Release: pairs with the Acquire of the next errand.
+    COUNTS.fetch_sub(PAUSE, Ordering::Release);
 }
 
 /// In a forked child, ends all pauses and the errands of the threads that are gone.

@@ -78,16 +78,11 @@ pub(crate) fn before_each(_hook: fn()) {}
 #[cfg(unix)]
 mod handlers {
     use super::{DEPTH, FORKING, GATE, GENERATION, is_shielded, wait_while};
-    use crate::os::errand::{self, Pause};
-    use std::cell::Cell;
+    use crate::os::{errand, thread};
     use std::sync::OnceLock;
     use std::sync::atomic::Ordering;
 
     static HOOK: OnceLock<fn()> = OnceLock::new();
-
-    thread_local! {
-        static PAUSE: Cell<Option<Pause>> = const { Cell::new(None) };
-    }
 
     /// Makes `fork` respect shields, and run `hook` first. Only the first call counts.
     pub(crate) fn before_each(hook: fn()) {
@@ -100,19 +95,19 @@ mod handlers {
     extern "C" fn prepare() {
         // A thread that forks from inside a lock cannot wait for those who wait for that lock.
         let interrupted = is_shielded();
-        let _ = PAUSE.try_with(|pause| pause.set((!interrupted).then(Pause::new)));
+        errand::pause();
         if let (false, Some(hook)) = (interrupted, HOOK.get()) {
             let _ = std::panic::catch_unwind(hook);
         }
         // Acquire, twice: pairs with the Release of each dropped shield.
         wait_while(|| GATE.fetch_or(FORKING, Ordering::Acquire) & FORKING != 0);
         wait_while(|| !interrupted && GATE.load(Ordering::Acquire) != FORKING);
+        thread::Transit::await_all();
         // Other libraries' fork handlers run on this thread, and must not wait at the gate.
         let _ = DEPTH.try_with(|depth| depth.set(depth.get() + 1));
     }
 
     fn leave() {
-        let _ = PAUSE.try_with(Cell::take);
         let _ = DEPTH.try_with(|depth| depth.set(depth.get().saturating_sub(1)));
     }
 
@@ -120,11 +115,13 @@ mod handlers {
         leave();
         // Release: pairs with the Acquire of the next shield.
         GATE.fetch_and(!FORKING, Ordering::Release);
+        errand::resume();
     }
 
     extern "C" fn in_child() {
         leave();
         errand::start_over();
+        thread::Transit::forget_all();
         // Relaxed, twice: this is the only thread.
         GENERATION.fetch_add(1, Ordering::Relaxed);
         GATE.store(usize::from(is_shielded()), Ordering::Relaxed);

@@ -2,8 +2,8 @@
 
 use super::{Duplicate, FileLogWriter, FileLogWriterBuilder, FileLogWriterConfig};
 use crate::Error;
-use crate::dispatch::{Dispatch, LogWriter, Output, Routes};
-use crate::os::{Stream, errand};
+use crate::dispatch::{Dispatch, LogWriter, Output, Routes, UserWriter};
+use crate::os::Stream;
 use crate::sink::file::LogfileSelector;
 use crate::spec::LogSpecification;
 use crate::spool::Stats;
@@ -48,11 +48,9 @@ struct Shared {
 
 impl Shared {
     fn finish(&self) {
-        // No timer's flush may overlap a writer's `shutdown`, and this flush leaves none due.
-        let _pause = errand::Pause::new();
         let live = self.dispatch.live();
         live.routes.flush();
-        live.routes.writers().for_each(LogWriter::shutdown);
+        live.routes.user_writers().for_each(UserWriter::shut_down);
     }
 }
 

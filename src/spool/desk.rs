@@ -9,12 +9,12 @@ use super::worker::Pace;
 use super::{Spool, registry};
 use crate::clock;
 use crate::notice::{self, Notice, NoticeKind};
-use crate::os::{Locked, Stream, exit, fork, signal};
+use crate::os::{Locked, Stream, fork, signal};
 use crate::sink::Vigilance;
 use std::io::Write;
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// How long a caller who would rather drop a record than wait tries for the desk.
 const BRIEF_WAIT: Duration = Duration::from_millis(10);
@@ -42,18 +42,6 @@ impl Desk {
             active: false,
             speakers: Arc::default(),
         }
-    }
-}
-
-/// Gives other threads a moment to finish their notices and notes, which an exit would cut off. The
-/// wait is bounded because one of them may be the caller, inside a callback.
-pub(super) fn await_speakers(speakers: &Weak<()>) {
-    let start = Instant::now();
-    while speakers.strong_count() > 1
-        && !exit::is_alone()
-        && start.elapsed() < Duration::from_secs(2)
-    {
-        std::thread::sleep(Duration::from_millis(1));
     }
 }
 

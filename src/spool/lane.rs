@@ -136,7 +136,7 @@ pub(super) fn in_memory(memory: Memory) -> (Writer, Reader) {
         threshold: capacity,
         clear: 0,
     };
-    (writer, Reader { lane, head: 0, next: 0, tail: 0, trimmed_at: 0, closed: false })
+    (writer, Reader { lane, head: 0, next: 0, tail: 0, trimmed_at: None, closed: false })
 }
 
 /// What came of an attempt to push.
@@ -272,7 +272,7 @@ pub(super) struct Reader {
     next: u64,
     tail: u64,
     /// `tail` at the last trim.
-    trimmed_at: u64,
+    trimmed_at: Option<u64>,
     closed: bool,
 }
 
@@ -338,11 +338,11 @@ impl Reader {
     /// Gives the system back the memory that holds no record and that the writer has not claimed.
     pub(super) fn trim(&mut self) {
         let lane = &*self.lane;
-        if !lane.memory.can_discard() || self.trimmed_at == self.tail {
+        if !lane.memory.can_discard() || self.trimmed_at == Some(self.tail) {
             return;
         }
         let Ok(claimed) = lane.claimed.try_lock() else { return };
-        self.trimmed_at = self.tail;
+        self.trimmed_at = Some(self.tail);
         let len = (self.tail + lane.capacity as u64).saturating_sub(*claimed) as usize;
         let start = lane.offset(*claimed);
         let wrapped = (start + len).saturating_sub(lane.capacity);

@@ -34,6 +34,7 @@ pub(crate) use stats::Count;
 pub use stats::Stats;
 
 use crate::os::signal::{self, Requests, Trigger};
+use crate::os::thread::wait_briefly_while;
 use crate::os::{Lock, Locked, PerProcess, Stream, exit, fork};
 use crate::sink::{Events, Sink, Vigilance};
 use crash::Keeper;
@@ -188,7 +189,8 @@ impl Spool {
         });
         self.tally.relay.iter().for_each(|relay| relay.close());
         match speakers {
-            Some(speakers) => desk::await_speakers(&speakers),
+            // An exit would cut off the notices that other threads are still giving.
+            Some(speakers) => wait_briefly_while(|| speakers.strong_count() > 1),
             None if self.buffering.is_none() => {}
             None if exit::is_alone() => drop(Stream::Stderr.write_all(exit::CUT_SHORT)),
             None => drop(Stream::Stderr.write_all(

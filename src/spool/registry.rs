@@ -24,8 +24,7 @@ pub(super) fn enrol(spool: &Spool) {
 }
 
 fn at_exit() {
-    // It lasts until the process is gone.
-    std::mem::forget(os::errand::Pause::new());
+    os::errand::pause();
     shut_down_all();
 }
 

@@ -1,7 +1,24 @@
-//! Starting background threads.
+//! Starting background threads, and waiting for other threads.
 
 use std::io;
 use std::thread::{Builder, JoinHandle};
+use std::time::{Duration, Instant};
+
+#[cfg(unix)]
+pub(super) use transit::Transit;
+
+#[cfg(unix)]
+mod transit;
+
+pub(super) const NAP: Duration = Duration::from_micros(200);
+
+/// Gives other threads two seconds at most, since they may need something that this one holds.
+pub(crate) fn wait_briefly_while(blocked: impl Fn() -> bool) {
+    let start = Instant::now();
+    while blocked() && !super::exit::is_alone() && start.elapsed() < Duration::from_secs(2) {
+        std::thread::sleep(NAP);
+    }
+}
 
 /// Starts a thread that never receives a signal meant for the program.
 pub(crate) fn spawn(
@@ -14,6 +31,8 @@ pub(crate) fn spawn(
     // A thread inherits its creator's mask, which leaves no moment in which it could take one.
     #[cfg(unix)]
     let _blocked = BlockedSignals::new();
+    #[cfg(unix)]
+    let work = Transit::around(work);
     Builder::new().name(name.to_owned()).spawn(work)
 }
 
