@@ -216,12 +216,14 @@ mod fork {
             info!("0 0");
             fork(|| {
                 info!("1 0");
+                fs::write("alive", "").unwrap();
                 wait_until("it may end", || fs::exists("stop").unwrap());
             });
             info!("0 1");
             exit_abruptly();
         });
         child.run();
+        wait_until("the child runs", || child.path("alive").exists());
         assert_eq!(logspool::recover(child.path(LOG)).unwrap(), 1);
         fs::write(child.path("stop"), "").unwrap();
         wait_until("the child has ended", || child.read(LOG) == "0 0\n0 1\n1 0\n");
