@@ -46,12 +46,14 @@ fn a_log_call_allocates_nothing() {
     })
     .env("RUST_LOG_FILE", LOG)
     .env("RUST_LOG", "info,other=debug");
-    for size in ["0", "4096", "64KiB"] {
-        let outcome = child.fresh().env("RUST_LOG_BUFFER_SIZE", size).run();
+    // A quick timer makes batches of all sizes.
+    for (size, interval) in [("0", "1000"), ("4096", "1000"), ("64KiB", "1000"), ("64KiB", "1")] {
+        let child = child.fresh().env("RUST_LOG_FLUSH_MS", interval);
+        let outcome = child.env("RUST_LOG_BUFFER_SIZE", size).run();
         assert_eq!(
             (outcome.stdout.as_str(), outcome.log().lines().count()),
             ("0", 100_000),
-            "{size}"
+            "{size}, {interval} ms"
         );
     }
 }

@@ -125,6 +125,9 @@ impl Drain {
         let Self { readers, fronts, bytes, ends, .. } = self;
         bytes.clear();
         ends.clear();
+        // At once, or the first batch that a delay makes larger would allocate in a log call.
+        bytes.reserve(2 * BATCH);
+        ends.reserve(BATCH / 8);
         let most = room.bytes.min(BATCH);
         let Some(Reverse((_, mut index))) = fronts.pop() else { return };
         loop {
