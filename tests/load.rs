@@ -5,8 +5,8 @@ mod support;
 use log::info;
 use logspool::WriteMode;
 use std::sync::Barrier;
+use std::thread;
 use std::time::Duration;
-use std::{fs, thread};
 use support::*;
 
 const MIB: usize = 1 << 20;
@@ -90,10 +90,8 @@ fn an_idle_loggers_threads_stop_waking() {
         logger.reopen_on_request().start().unwrap();
         log_numbered(2, 5_000);
         let wake_ups = || {
-            let tasks = fs::read_dir("/proc/self/task").unwrap();
-            let all = tasks.map(|task| read(task.unwrap().path().join("status")));
-            let ours = all.filter(|status| status.starts_with("Name:\tlogspool-"));
-            ours.map(|status| figure(&status, "voluntary_ctxt_switches:")).sum::<usize>()
+            let ours = threads_named("logspool-");
+            ours.iter().map(|status| figure(status, "voluntary_ctxt_switches:")).sum::<usize>()
         };
         wait_until("sixty intervals pass without one", || {
             let before = wake_ups();

@@ -117,9 +117,7 @@ mod fork {
     #[test]
     fn a_fork_waits_until_the_background_threads_have_started() {
         extern "C" fn print_started() {
-            let tasks = fs::read_dir("/proc/self/task").unwrap();
-            let names = tasks.map(|task| read(task.unwrap().path().join("comm")));
-            println!("{}", names.filter(|name| name.starts_with("logspool-")).count());
+            println!("{}", threads_named("logspool-").len());
         }
         let child = scenario(|| {
             // SAFETY: the handler does not unwind. Being the earlier one, it runs after the logger's.

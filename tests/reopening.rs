@@ -100,11 +100,7 @@ fn the_signal_is_left_alone_without_a_file() {
 fn background_threads_take_no_signals() {
     let child = scenario(|| {
         start();
-        let statuses = || {
-            let tasks = fs::read_dir("/proc/self/task").unwrap();
-            let all = tasks.map(|task| read(task.unwrap().path().join("status")));
-            all.filter(|status| status.starts_with("Name:\tlogspool-")).collect::<Vec<_>>()
-        };
+        let statuses = || threads_named("logspool-");
         wait_until("both threads have their names", || statuses().len() == 2);
         for status in statuses() {
             let blocked = status.lines().find_map(|line| line.strip_prefix("SigBlk:\t")).unwrap();

@@ -3,7 +3,7 @@
 mod support;
 use logspool::Cleanup::Never;
 use logspool::Criterion::{AgeOrSize, Size};
-use logspool::{Age, Cleanup, Criterion, FileSpec, Naming, WriteMode};
+use logspool::{Age, Criterion, FileSpec, Naming, WriteMode};
 use support::dated::*;
 use support::*;
 
@@ -247,7 +247,7 @@ fn a_writer_rotates_on_request_under_either_name() {
     let folder = tempfile::tempdir().unwrap();
     let spec = FileSpec::try_from(folder.path().join("app.log")).unwrap();
     let builder = logspool::writers::FileLogWriter::builder(spec);
-    let builder = builder.rotate(Criterion::Size(1000), Naming::Numbers, Cleanup::Never);
+    let builder = builder.rotate(Size(1000), Naming::Numbers, Never);
     let (mut writer, _handle) = builder.try_build_with_handle().unwrap();
     writeln!(writer, "one").unwrap();
     writer.rotate().unwrap();

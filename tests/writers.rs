@@ -69,13 +69,10 @@ fn the_interval_holds_for_writers_even_after_a_flush_has_panicked() {
 #[test]
 fn the_writers_timer_ends_when_idle_and_starts_again() {
     let child = scenario(|| {
-        let is_timer = |task: io::Result<fs::DirEntry>| {
-            read(task.unwrap().path().join("comm")).starts_with("logspool-writer")
-        };
         let _handle = start_both();
         for text in ["first", "second"] {
             log_and_await(text);
-            wait_until("it has ended", || !fs::read_dir("/proc/self/task").unwrap().any(is_timer));
+            wait_until("it has ended", || threads_named("logspool-writer").is_empty());
         }
     });
     assert_eq!(child.mode("buffered").run().log(), "first\nsecond\n");

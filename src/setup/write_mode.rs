@@ -64,20 +64,21 @@ pub enum WriteMode {
 
 impl WriteMode {
     /// The mode that differs from this one at most in having no timer.
-    pub(super) fn without_timer(mut self) -> Self {
-        match &mut self {
-            Self::BufferAndFlush => return Self::BufferDontFlush,
-            Self::BufferAndFlushWith(size, _) => return Self::BufferDontFlushWith(*size),
-            Self::Async => {
-                let (pool_capa, message_capa) = (DEFAULT_POOL_CAPA, DEFAULT_MESSAGE_CAPA);
-                return Self::AsyncWith { pool_capa, message_capa, flush_interval: Duration::ZERO };
-            }
-            Self::AsyncWith { flush_interval, .. } => *flush_interval = Duration::ZERO,
+    pub(super) fn without_timer(self) -> Self {
+        let flush_interval = Duration::ZERO;
+        let pooled =
+            |pool_capa, message_capa| Self::AsyncWith { pool_capa, message_capa, flush_interval };
+        match self {
+            Self::BufferAndFlush => Self::BufferDontFlush,
+            Self::BufferAndFlushWith(size, _) => Self::BufferDontFlushWith(size),
+            Self::Async => pooled(DEFAULT_POOL_CAPA, DEFAULT_MESSAGE_CAPA),
+            Self::AsyncWith { pool_capa, message_capa, .. } => pooled(pool_capa, message_capa),
             #[cfg(feature = "affinity")]
-            Self::AsyncPinnedWith { flush_interval, .. } => *flush_interval = Duration::ZERO,
-            _ => {}
+            Self::AsyncPinnedWith { pool_capa, message_capa, core_id, .. } => {
+                Self::AsyncPinnedWith { pool_capa, message_capa, flush_interval, core_id }
+            }
+            untimed => untimed,
         }
-        self
     }
 
     pub(super) fn buffering(self, overflow: Overflow) -> Option<Buffering> {

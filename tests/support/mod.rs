@@ -200,6 +200,13 @@ pub fn names_in(folder: impl AsRef<Path>) -> Vec<String> {
     names
 }
 
+/// On Linux, the `status` text of each of this process's threads whose name starts with `prefix`.
+pub fn threads_named(prefix: &str) -> Vec<String> {
+    let tasks = fs::read_dir("/proc/self/task").unwrap();
+    let statuses = tasks.map(|task| read(task.unwrap().path().join("status")));
+    statuses.filter(|status| status.starts_with(&format!("Name:\t{prefix}"))).collect()
+}
+
 #[track_caller]
 pub fn wait_until(what: &str, done: impl FnMut() -> bool) {
     assert!(happens(done), "gave up waiting until {what}");
