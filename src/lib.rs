@@ -32,6 +32,7 @@ mod dispatch;
 mod error;
 mod format;
 mod fronts;
+mod hint;
 mod notice;
 mod os;
 mod setup;

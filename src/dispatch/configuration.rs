@@ -5,6 +5,7 @@ use super::Afterwards;
 use super::{Output, Routes};
 use crate::clock;
 use crate::format::{LEVELS, Line};
+use crate::hint::cold_path;
 use crate::spec::{LogSpecification, Matcher};
 use log::{Level, LevelFilter, Record};
 use std::sync::Arc;
@@ -13,6 +14,8 @@ use std::sync::Arc;
 pub(super) const ORDINARY: &str = "_Default";
 
 /// All that a record's way depends on. It never changes; reconfiguring stores a new one.
+/// It shares no cache line with what the heap has beside it.
+#[repr(align(64))]
 pub(crate) struct Configuration {
     pub(crate) spec: LogSpecification,
     pub(super) matcher: Matcher,
@@ -120,10 +123,11 @@ impl Configuration {
 
     #[inline(always)]
     pub(super) fn accept(&self, record: &Record<'_>) {
-        match &self.sole_outputs[record.level() as usize - 1] {
-            Some(output) => output.write_inline(clock::now(), record),
-            None => self.route(record),
-        }
+        let Some(output) = &self.sole_outputs[record.level() as usize - 1] else {
+            cold_path();
+            return self.route(record);
+        };
+        output.write_inline(clock::now(), record);
     }
 
     #[inline(never)]
@@ -152,6 +156,7 @@ impl Configuration {
         });
     }
 
+    #[cold]
     #[inline(never)]
     pub(super) fn accept_addressed(&self, record: &Record<'_>) {
         let now = clock::now();

@@ -2,6 +2,7 @@
 
 use crate::clock::{self, Moment};
 use crate::format::{Format, Line};
+use crate::hint::{likely_some, unlikely};
 use crate::sink::Sink;
 use crate::spool::{Spool, SpoolOptions};
 use log::{Level, LevelFilter, Record, RecordBuilder};
@@ -43,19 +44,25 @@ impl Output {
         record
     }
 
+    #[inline(never)]
     pub(crate) fn write(&self, now: Moment, record: &Record<'_>) {
-        self.write_inline(now, record);
+        self.write_rendered(now, record.level(), |line| self.format.render(line, now.time, record));
     }
 
-    /// For the usual record's way, where a call and its spilled registers would count.
+    /// As [`write`](Self::write), for the usual record's way, where each call and jump counts.
     #[inline(always)]
     pub(super) fn write_inline(&self, now: Moment, record: &Record<'_>) {
-        self.write_rendered(
-            now,
-            record.level(),
+        let written = Line::with_first(
             #[inline(always)]
-            |line| self.format.render_inline(line, now.time, record),
+            |line| {
+                self.format.render_inline(line, now.time, record);
+                self.spool.submit_inline(now.stamp, now.time.second, line.bytes());
+            },
         );
+        match likely_some(written) {
+            Some(()) => self.sync_for(record.level()),
+            None => self.write(now, record),
+        }
     }
 
     /// Writes the line that `render` makes.
@@ -74,7 +81,7 @@ impl Output {
     /// What follows each record of this level.
     #[inline(always)]
     pub(crate) fn sync_for(&self, level: Level) {
-        if level <= self.sync_level {
+        if unlikely(level <= self.sync_level) {
             self.spool.sync();
         }
     }

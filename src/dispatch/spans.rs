@@ -23,13 +23,15 @@ impl Configuration {
     /// Whether a `log` record passes the spec, given whether it passes the modules' rules.
     #[inline]
     pub(super) fn passes_in_spans(&self, level: Level, passes_by_module: bool) -> bool {
+        #[cold]
         #[inline(never)]
         fn ask(filter: &SpanFilter, level: Level, passes_by_module: bool) -> bool {
             (passes_by_module || filter.opens(level)) && !filter.silences(spans::current())
         }
-        self.span_filter
-            .as_ref()
-            .map_or(passes_by_module, |filter| ask(filter, level, passes_by_module))
+        match &self.span_filter {
+            Some(filter) => ask(filter, level, passes_by_module),
+            None => passes_by_module,
+        }
     }
 
     #[inline]

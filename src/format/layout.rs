@@ -7,6 +7,7 @@ use super::prefix::{self, Key, LayoutId};
 use super::timestamp::{self, Style};
 use super::{FormatOptions, Line, escape, pairs, thread_name};
 use crate::clock::Time;
+use crate::hint::cold_path;
 use log::{Level, Record};
 
 /// Something that differs from record to record.
@@ -77,7 +78,9 @@ enum Rest {
     Other,
 }
 
+/// Each record reads it, so it shares no cache line with what the heap has beside it.
 #[derive(Debug)]
+#[repr(align(64))]
 pub(super) struct Layout {
     id: LayoutId,
     /// What depends only on the call site, the thread and the time, and what follows that.
@@ -147,10 +150,12 @@ impl Layout {
             if self.shape == Rest::PairsAndMessage
                 && (has_spans() || record.key_values().count() > 0)
             {
+                cold_path();
                 self.write_field(Field::BracedPairs, line, time, options, record);
             }
             line.push_args(record.args());
         } else {
+            cold_path();
             self.write(&self.rest, line, time, options, record);
         }
     }

@@ -1,6 +1,7 @@
 //! The buffer that a line is formatted into.
 
-use crate::os::local;
+use crate::hint::{likely_some, unlikely};
+use crate::os::per_thread;
 use std::cell::RefCell;
 use std::{fmt, io};
 
@@ -17,10 +18,10 @@ pub(super) const SHORT: usize = 32;
 /// A buffer that a huge record grew past this is given back.
 pub(crate) const KEPT_ROOM: usize = 64 << 10;
 
-thread_local! {
+per_thread::declare! {
     /// More than one, because filters, syslog's parts and `Display` impls that log need a line within
     /// a line.
-    static SCRATCH: [RefCell<Line>; 6] = const { [const { RefCell::new(Line::new()) }; 6] };
+    const SCRATCH: [RefCell<Line>; 6] = [const { RefCell::new(Line::new()) }; 6];
 }
 
 /// A closure on a line. As a `dyn FnMut` it would be compiled once more, for a `call_once` never used.
@@ -48,18 +49,26 @@ impl Line {
     /// Runs `work` on an empty line that nothing else is using.
     #[inline(always)]
     pub(crate) fn with<R>(mut work: impl FnMut(&mut Self) -> R) -> R {
-        let first = local::with(
-            &SCRATCH,
+        let first = Self::with_first(
             #[inline(always)]
-            |lines| Some(lines[0].try_borrow_mut().ok()?.reuse(&mut work)),
+            |line| work(line),
         );
         first.unwrap_or_else(move || Self::with_another(&mut work))
+    }
+
+    /// As [`with`](Self::with), unless the thread is within another line, or ending.
+    #[inline(always)]
+    pub(crate) fn with_first<R>(mut work: impl FnMut(&mut Self) -> R) -> Option<R> {
+        SCRATCH.with(
+            #[inline(always)]
+            |lines| Some(likely_some(lines[0].try_borrow_mut().ok())?.reuse(&mut work)),
+        )
     }
 
     #[cold]
     fn with_another<R>(work: &mut dyn Work<R>) -> R {
         let mut work = |line: &mut Self| work.run(line);
-        let reused = local::with(&SCRATCH, |lines| {
+        let reused = SCRATCH.with(|lines| {
             Some(lines.iter().find_map(|line| line.try_borrow_mut().ok())?.reuse(&mut work))
         });
         reused.unwrap_or_else(|| work(&mut Self::new()))
@@ -69,7 +78,7 @@ impl Line {
     fn reuse<R>(&mut self, work: &mut impl FnMut(&mut Self) -> R) -> R {
         self.len = 0;
         let outcome = work(self);
-        if self.room.len() > KEPT_ROOM {
+        if unlikely(self.room.len() > KEPT_ROOM) {
             *self = Self::new();
         }
         outcome
@@ -142,8 +151,8 @@ impl Line {
         len: usize,
         fill: impl FnOnce(&mut [u8; N]),
     ) -> bool {
-        let Some(spare) = self.room.get_mut(self.len..) else { return false };
-        let Some(block) = spare.first_chunk_mut() else { return false };
+        let block = self.room.get_mut(self.len..).and_then(<[u8]>::first_chunk_mut);
+        let Some(block) = likely_some(block) else { return false };
         fill(block);
         self.len += len;
         true
@@ -164,7 +173,7 @@ impl Line {
     #[inline]
     pub(crate) fn push_args(&mut self, args: &fmt::Arguments<'_>) {
         match args.as_str() {
-            Some(text) => self.push(text.as_bytes()),
+            Some(text) => drop(fmt::Write::write_str(self, text)),
             None => drop(fmt::write(self, *args)),
         }
     }
@@ -221,13 +230,17 @@ pub(super) fn copy(to: &mut [u8], bytes: &[u8]) {
 /// Copies `N` to `2 * N` bytes as two blocks, which may overlap.
 #[inline(always)]
 fn copy_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
-    let last = from.len() - N;
-    to[..N].copy_from_slice(&from[..N]);
-    to[last..last + N].copy_from_slice(&from[last..]);
+    for at in [0, from.len() - N] {
+        // As arrays, since the compiler merges calls of `copy_from_slice` into one of `memcpy`.
+        if let (Some(to), Some(from)) = (to[at..].first_chunk_mut::<N>(), from[at..].first_chunk())
+        {
+            *to = *from;
+        }
+    }
 }
 
 impl fmt::Write for Line {
-    #[inline]
+    #[inline(never)]
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.push(text.as_bytes());
         Ok(())

@@ -49,6 +49,7 @@ pub(crate) use thread_name::thread_name;
 pub(crate) use thread_name::with as with_thread_name;
 
 use crate::clock::{Time, Zone};
+use crate::hint::{cold_path, unlikely};
 use crate::notice::{self, Notice, NoticeKind};
 use crate::os::Stream;
 use layout::Layout;
@@ -180,13 +181,8 @@ impl Format {
     }
 
     /// Adds the record's line, with its line end.
+    #[inline(never)]
     pub(crate) fn render(&self, line: &mut Line, time: Time, record: &Record<'_>) {
-        self.render_inline(line, time, record);
-    }
-
-    /// As [`render`](Self::render), for the usual record's way.
-    #[inline(always)]
-    pub(crate) fn render_inline(&self, line: &mut Line, time: Time, record: &Record<'_>) {
         match &self.body {
             Body::Layout(layout) => layout.render(line, time, self.options, record),
             #[cfg(feature = "json")]
@@ -203,12 +199,26 @@ impl Format {
         self.end(line);
     }
 
+    /// As [`render`](Self::render), for the usual record's way.
+    #[inline(always)]
+    pub(crate) fn render_inline(&self, line: &mut Line, time: Time, record: &Record<'_>) {
+        let Body::Layout(layout) = &self.body else {
+            cold_path();
+            return self.render(line, time, record);
+        };
+        layout.render(line, time, self.options, record);
+        self.end(line);
+    }
+
     #[inline(always)]
     fn end(&self, line: &mut Line) {
         match self.options.line_end {
-            _ if self.is_template && line.bytes().last() == Some(&b'\n') => {}
+            _ if unlikely(line.bytes().last() == Some(&b'\n')) && self.is_template => {}
             LineEnd::Lf => line.push_fixed(b"\n"),
-            LineEnd::CrLf => line.push_fixed(b"\r\n"),
+            LineEnd::CrLf => {
+                cold_path();
+                line.push_fixed(b"\r\n");
+            }
         }
     }
 

@@ -7,17 +7,15 @@
 use super::timestamp::{MICROS_AT, put_micros};
 use super::{FormatOptions, Line};
 use crate::clock::{Time, Zone};
-use crate::os::Counter;
-use crate::os::local;
+use crate::hint::{likely_some, unlikely};
+use crate::os::{Counter, per_thread};
 use log::Record;
 use std::cell::RefCell;
 use std::sync::atomic::Ordering;
 
 const SLOTS: usize = 64;
-/// Most prefixes fit one block; those that do not fit two are not kept.
-const BLOCK: usize = 64;
-#[cfg(feature = "json")]
-pub(super) const LONGEST: usize = 2 * BLOCK;
+/// A longer prefix is not kept.
+pub(super) const LONGEST: usize = 128;
 
 /// A layout with the options that change its prefix, in one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,12 +61,12 @@ impl Key {
     #[inline(always)]
     pub(super) fn new(id: LayoutId, time: Time, record: &Record<'_>) -> Option<Self> {
         let address = |text: &str| (text.as_ptr().addr(), text.len());
-        let (file, module) =
-            (address(record.file_static()?), address(record.module_path_static()?));
-        if id.0 & LayoutId::SHOWS_TARGET != 0 && address(record.target()) != module {
+        let file = address(likely_some(record.file_static())?);
+        let module = address(likely_some(record.module_path_static())?);
+        if unlikely(address(record.target()) != module) && id.0 & LayoutId::SHOWS_TARGET != 0 {
             return None;
         }
-        let site = u64::from(record.line()?) << 3 | record.level() as u64;
+        let site = u64::from(likely_some(record.line())?) << 3 | record.level() as u64;
         Some(Self { id, site, second: time.second, file, module })
     }
 
@@ -80,11 +78,11 @@ impl Key {
     }
 }
 
-/// A usual one takes two cache lines.
+/// It takes three cache lines.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 struct Prefix {
-    text: [u8; 2 * BLOCK],
+    text: [u8; LONGEST],
     key: Key,
     len: u8,
     micros_at: u8,
@@ -98,22 +96,20 @@ struct Table {
     prefixes: Vec<Prefix>,
 }
 
-thread_local! {
-    static TABLE: RefCell<Table> =
-        const { RefCell::new(Table { indices: [u8::MAX; SLOTS], prefixes: Vec::new() }) };
+per_thread::declare! {
+    const TABLE: RefCell<Table> = RefCell::new(Table { indices: [u8::MAX; SLOTS], prefixes: Vec::new() });
 }
 
 /// Adds the prefix that is kept for this record, if there is one.
-#[inline(never)]
+#[inline(always)]
 pub(super) fn recall(line: &mut Line, id: LayoutId, time: Time, record: &Record<'_>) -> bool {
     let Some(key) = Key::new(id, time, record) else { return false };
-    let recalled = local::with(
-        &TABLE,
+    let recalled = TABLE.with(
         #[inline(always)]
         |table| {
-            let table = table.try_borrow_mut().ok()?;
-            let prefix = table.prefixes.get(usize::from(table.indices[key.slot()]))?;
-            Some(prefix.key == key && prefix.write(line, time))
+            let table = likely_some(table.try_borrow_mut().ok())?;
+            let prefix = likely_some(table.prefixes.get(usize::from(table.indices[key.slot()])))?;
+            Some(!unlikely(prefix.key != key) && prefix.write(line, time))
         },
     );
     recalled == Some(true)
@@ -122,15 +118,11 @@ pub(super) fn recall(line: &mut Line, id: LayoutId, time: Time, record: &Record<
 impl Prefix {
     #[inline(always)]
     fn write(&self, line: &mut Line, time: Time) -> bool {
-        let len = usize::from(self.len);
         line.try_fill(
-            len,
+            usize::from(self.len),
             #[inline(always)]
-            |to: &mut [u8; 2 * BLOCK]| {
-                to[..BLOCK].copy_from_slice(&self.text[..BLOCK]);
-                if len > BLOCK {
-                    to[BLOCK..].copy_from_slice(&self.text[BLOCK..]);
-                }
+            |to: &mut [u8; LONGEST]| {
+                *to = self.text;
                 // A prefix without a timestamp has its digits past the end.
                 if let Some(digits) = to.get_mut(usize::from(self.micros_at)..) {
                     if let Some(digits) = digits.first_chunk_mut() {
@@ -146,13 +138,13 @@ impl Prefix {
 pub(super) fn keep(key: Key, text: &[u8], time_at: Option<usize>) {
     let mut prefix = Prefix {
         key,
-        text: [0; 2 * BLOCK],
+        text: [0; LONGEST],
         len: text.len() as u8,
         micros_at: time_at.map_or(u8::MAX, |at| (at + MICROS_AT) as u8),
     };
     let Some(room) = prefix.text.get_mut(..text.len()) else { return };
     room.copy_from_slice(text);
-    local::with(&TABLE, |table| {
+    TABLE.with(|table| {
         let Table { indices, prefixes } = &mut *table.try_borrow_mut().ok()?;
         match prefixes.get_mut(usize::from(indices[key.slot()])) {
             Some(kept) => *kept = prefix,

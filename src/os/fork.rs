@@ -5,14 +5,16 @@
 //! no thread is in one. The child then finds all state unlocked and consistent, and learns from
 //! [`generation`] that the lanes and threads it inherited are its parent's.
 
+use super::CachePadded;
 use super::time::sleep;
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicUsize, Ordering, compiler_fence};
 use std::time::Duration;
 
-/// The number of threads in a critical section, and [`FORKING`].
-static GATE: AtomicUsize = AtomicUsize::new(0);
+/// The number of threads in a critical section, and [`FORKING`]. Each lock writes it, and each
+/// record reads [`GENERATION`].
+static GATE: CachePadded<AtomicUsize> = CachePadded(AtomicUsize::new(0));
 const FORKING: usize = 1 << (usize::BITS - 1);
 static GENERATION: AtomicUsize = AtomicUsize::new(0);
 

@@ -11,7 +11,6 @@ pub(crate) mod file;
 pub(crate) mod fork;
 #[cfg(any(feature = "formats", feature = "otlp"))]
 pub(crate) mod ids;
-pub(crate) mod local;
 mod lock;
 pub(crate) mod mapping;
 mod module;
@@ -20,7 +19,9 @@ mod named_mutex;
 #[cfg(feature = "__net")]
 #[cfg_attr(not(feature = "syslog_writer"), allow(dead_code, reason = "each writer uses its own"))]
 pub(crate) mod net;
+mod padded;
 mod pausable;
+pub(crate) mod per_thread;
 pub(crate) mod signal;
 pub(crate) mod stall_limit;
 mod stream;
@@ -39,6 +40,7 @@ pub(crate) use atfork::before_each_fork;
 pub(crate) use counter::Counter;
 pub(crate) use descriptor::Descriptor;
 pub(crate) use lock::{Lock, Locked, PerProcess};
+pub(crate) use padded::CachePadded;
 pub(crate) use stream::{Pipe, Stream, StreamLock, stalled};
 pub(crate) use wait::wait_briefly_while;
 

@@ -1,11 +1,12 @@
 //! Work that a `fork` or an exit should not catch half done, and yet cannot wait for without end,
 //! since it may itself be waiting for the program.
 
+use super::CachePadded;
 use super::wait::wait_briefly_while;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 /// The number of threads at one kind of work, plus [`PAUSE`] for each pause.
-pub(super) struct PausableWork(AtomicU32);
+pub(super) struct PausableWork(CachePadded<AtomicU32>);
 
 const PAUSE: u32 = 1 << 22;
 
@@ -14,7 +15,7 @@ pub(super) struct Running(&'static PausableWork, usize);
 
 impl PausableWork {
     pub(super) const fn new() -> Self {
-        Self(AtomicU32::new(0))
+        Self(CachePadded(AtomicU32::new(0)))
     }
 
     /// `None` during a pause.

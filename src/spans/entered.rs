@@ -4,7 +4,7 @@
 //! or dropped on another thread, thus leaves an entry whose span ends; [`current`] drops those.
 
 use super::{Span, SpanId, store};
-use crate::os::local;
+use crate::os::per_thread;
 use std::cell::{Cell, RefCell};
 
 #[derive(Clone, Copy)]
@@ -21,14 +21,17 @@ pub(super) enum Shown {
     OfEvent(Option<Span>),
 }
 
+per_thread::declare! {
+    const STACK: RefCell<Vec<Entry>> = RefCell::new(Vec::new());
+}
+
 thread_local! {
-    static STACK: RefCell<Vec<Entry>> = const { RefCell::new(Vec::new()) };
     pub(super) static SHOWN: Cell<Shown> = const { Cell::new(Shown::Current) };
 }
 
 #[inline(always)]
 fn with_stack<R>(work: impl FnOnce(&mut Vec<Entry>) -> R) -> Option<R> {
-    local::with(&STACK, |stack| Some(work(&mut *stack.try_borrow_mut().ok()?)))
+    STACK.with(|stack| Some(work(&mut *stack.try_borrow_mut().ok()?)))
 }
 
 impl Entry {
@@ -97,6 +100,7 @@ pub(crate) fn shown() -> Option<Span> {
 /// Whether there is a [`shown`] span. A program that has made none pays one load for the answer.
 #[inline(always)]
 pub(crate) fn is_any_shown() -> bool {
+    #[cold]
     #[inline(never)]
     fn look() -> bool {
         shown().is_some()
@@ -106,7 +110,7 @@ pub(crate) fn is_any_shown() -> bool {
 
 /// Visits all that this thread is in.
 pub(crate) fn entered(visit: impl FnMut(Span)) {
-    local::with(&STACK, |stack| {
+    STACK.with(|stack| {
         stack.try_borrow().ok()?.iter().filter_map(|entry| entry.id.get()).for_each(visit);
         Some(())
     });

@@ -4,7 +4,7 @@
 use super::entered::{SHOWN, Shown};
 use super::fields::Item;
 use super::{Fields, Span, Value};
-use crate::os::local;
+use crate::os::per_thread;
 use log::Record;
 use log::kv::{self, Key, Source, VisitSource};
 use std::cell::Cell;
@@ -25,7 +25,10 @@ pub(crate) struct Event {
 
 thread_local! {
     static SPARE: Cell<Option<Rc<Event>>> = const { Cell::new(None) };
-    static WRITING: Cell<Option<Rc<Event>>> = const { Cell::new(None) };
+}
+
+per_thread::declare! {
+    const WRITING: Cell<Option<Rc<Event>>> = Cell::new(None);
 }
 
 impl Event {
@@ -74,12 +77,12 @@ impl Event {
         impl Drop for Restore {
             #[inline]
             fn drop(&mut self) {
-                local::with(&WRITING, |writing| writing.replace(self.0.take()));
+                WRITING.with(|writing| writing.replace(self.0.take()));
                 SHOWN.set(self.1);
             }
         }
         self.record.set((std::ptr::from_ref(record).addr(), record.line()));
-        let outer = local::with(&WRITING, |writing| writing.replace(Some(Rc::clone(self))));
+        let outer = WRITING.with(|writing| writing.replace(Some(Rc::clone(self))));
         let _restore = Restore(outer, SHOWN.replace(Shown::OfEvent(span)));
         write();
     }
@@ -87,7 +90,7 @@ impl Event {
     /// The event that `record` was made from, if any.
     #[inline]
     pub(crate) fn behind(record: &Record<'_>) -> Option<Rc<Self>> {
-        let event = local::with(&WRITING, |writing| {
+        let event = WRITING.with(|writing| {
             writing.take().inspect(|it| drop(writing.replace(Some(Rc::clone(it)))))
         });
         event.filter(|event| event.record.get().1 == record.line())

@@ -101,6 +101,8 @@ pub(crate) struct Fields {
 }
 
 impl Fields {
+    pub(super) const NONE: Self = Self { items: Vec::new(), len: 0 };
+
     /// Keeps its buffers.
     #[inline]
     pub(crate) fn forget(&mut self) {

@@ -13,7 +13,7 @@
 
 use super::{Fields, Timing};
 use crate::os::time::{Instant, sleep};
-use crate::os::{Lock, fork, local};
+use crate::os::{Lock, fork, per_thread};
 use std::cell::{Cell, RefCell};
 use std::num::NonZeroU64;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
@@ -46,7 +46,6 @@ struct Shared {
     made: usize,
 }
 
-#[derive(Default)]
 struct Local {
     free: Vec<u32>,
     /// Buffers for the next span's values.
@@ -62,8 +61,11 @@ impl Drop for Local {
     }
 }
 
+per_thread::declare! {
+    const LOCAL: RefCell<Local> = RefCell::new(Local { free: Vec::new(), spare: Fields::NONE });
+}
+
 thread_local! {
-    static LOCAL: RefCell<Local> = RefCell::default();
     /// This thread has a slot's lock. An allocator or a signal handler that logs must not ask for one.
     static IS_INSIDE: Cell<bool> = const { Cell::new(false) };
 }
@@ -293,7 +295,7 @@ fn wait_for(content: &Mutex<Content>) -> Option<MutexGuard<'_, Content>> {
 
 #[inline(always)]
 fn with_local<R>(work: impl FnOnce(&mut Local) -> R) -> Option<R> {
-    local::with(&LOCAL, |local| Some(work(&mut *local.try_borrow_mut().ok()?)))
+    LOCAL.with(|local| Some(work(&mut *local.try_borrow_mut().ok()?)))
 }
 
 #[inline]

@@ -6,6 +6,7 @@ use super::lane::Pushed;
 use super::mode::{Buffering, Drainer};
 use super::record::{self, Entry};
 use super::thread_lane::{self, ThreadLane, with_thread_lanes};
+use crate::hint::unlikely;
 use crate::notice::{self, Notice, NoticeKind};
 use crate::os::fork;
 use crate::sink::PathCheck;
@@ -17,12 +18,18 @@ impl Spool {
     /// It takes an [`Entry`] in parts, which fit in registers.
     #[inline(never)]
     pub(crate) fn submit(&self, stamp: u64, second: i64, line: &[u8]) {
+        self.submit_inline(stamp, second, line);
+    }
+
+    /// As [`submit`](Self::submit), for the usual record's way.
+    #[inline(always)]
+    pub(crate) fn submit_inline(&self, stamp: u64, second: i64, line: &[u8]) {
         let entry = Entry::line(stamp, second, line);
         let is_pushed = with_thread_lanes(
             #[inline(always)]
-            |lanes| Some(lanes.iter_mut().find(|lane| lane.is_in(self))?.push_if_clear(entry)),
+            |lanes| Some(thread_lane::find(lanes, self)?.push_if_clear(entry)),
         ) == Some(true);
-        if !is_pushed || self.flush_state.get() != FlushState::TimerRunning {
+        if unlikely(!is_pushed) || unlikely(self.flush_state.get() != FlushState::TimerRunning) {
             self.finish_submit(stamp, second, line, is_pushed);
         }
     }
@@ -34,17 +41,17 @@ impl Spool {
         outcome
     }
 
-    #[cold]
+    /// The rest of a record's way if a push was not all of it, as for each record without a lane.
     #[inline(never)]
     pub(super) fn finish_submit(&self, stamp: u64, second: i64, line: &[u8], is_pushed: bool) {
         let entry = Entry::line(stamp, second, line);
-        if fork::in_critical_section() {
+        if unlikely(fork::in_critical_section()) {
             // No later record is to overtake this one.
             self.with_own_lane(ThreadLane::end_clear_run);
             return self.postpone(entry, is_pushed);
         }
         // Relaxed: see `install_hooks`.
-        if !self.is_hooked.load(Ordering::Relaxed) {
+        if unlikely(!self.is_hooked.load(Ordering::Relaxed)) {
             self.install_hooks();
         }
         match &self.buffering {
@@ -54,7 +61,7 @@ impl Spool {
             None => self.write_directly(entry),
         }
         // Relaxed: as above.
-        if !self.is_hooked.load(Ordering::Relaxed) {
+        if unlikely(!self.is_hooked.load(Ordering::Relaxed)) {
             self.with_own_lane(ThreadLane::end_clear_run);
         }
         // A lock that was taken while the thread's lanes were in use may have left something.

@@ -2,8 +2,9 @@
 
 use super::Spool;
 use super::flush_state::FlushState;
-use super::thread_lane::with_thread_lanes;
+use super::thread_lane::{self, with_thread_lanes};
 use crate::format::pattern::Numbered;
+use crate::hint::unlikely;
 use std::io;
 
 impl Spool {
@@ -33,11 +34,11 @@ impl Spool {
         let is_pushed = with_thread_lanes(
             #[inline(always)]
             |lanes| {
-                let lane = lanes.iter_mut().find(|lane| lane.is_in(self))?;
+                let lane = thread_lane::find(lanes, self)?;
                 Some(lane.writer_from(stamp)?.defer_if_clear(stamp, second, len, fill))
             },
         ) == Some(true);
-        if is_pushed && self.flush_state.get() != FlushState::TimerRunning {
+        if is_pushed && unlikely(self.flush_state.get() != FlushState::TimerRunning) {
             self.finish_submit(stamp, second, &[], true);
         }
         is_pushed

@@ -53,6 +53,7 @@ pub(crate) use stats::Count;
 pub use stats::Stats;
 
 use crate::notice::{self, Notice, NoticeKind};
+use crate::os::CachePadded;
 use crate::os::signal::{self, Requests, Trigger};
 use crate::os::{
     Lock, Locked, PerProcess, Stream, before_each_fork, exit, fork, stall_limit, teardown, thread,
@@ -71,7 +72,6 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
 use std::time::Duration;
-use sync::CachePadded;
 
 /// Turns a sentence of the logger's own into a line in the output's format.
 pub(crate) type Annotator = Box<dyn Fn(&str) -> Vec<u8> + Send + Sync>;

@@ -7,18 +7,6 @@ pub(super) use {crate::os::Counter as AtomicU64, std::sync::Mutex, std::sync::at
 
 use std::ops::Range;
 
-/// Gives what one side writes a cache line, and the one that is fetched with it, to itself.
-#[repr(align(128))]
-pub(super) struct CachePadded<T>(pub(super) T);
-
-impl<T> std::ops::Deref for CachePadded<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
 /// Shows loom each access to a ring's bytes, so that it can find a race. Empty in other builds.
 pub(super) struct RaceCheck {
     #[cfg(all(test, logspool_loom))]

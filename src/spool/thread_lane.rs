@@ -4,13 +4,14 @@ use super::Spool;
 use super::lane::{Pushed, Writer};
 use super::mode::Buffering;
 use super::record::Entry;
-use crate::os::{fork, local, teardown, ticks};
+use crate::hint::{cold_path, likely_some, unlikely};
+use crate::os::{fork, per_thread, teardown, ticks};
 use crate::sink::PathCheck;
 use std::cell::RefCell;
 use std::sync::Weak;
 
-thread_local! {
-    static THREAD_LANES: RefCell<Vec<ThreadLane>> = const { RefCell::new(Vec::new()) };
+per_thread::declare! {
+    const THREAD_LANES: RefCell<Vec<ThreadLane>> = RefCell::new(Vec::new());
 }
 
 /// This thread's lane in one spool.
@@ -60,7 +61,7 @@ impl ThreadLane {
     /// The writer, if a record with this stamp may be its next.
     #[inline(always)]
     pub(super) fn writer_from(&mut self, stamp: u64) -> Option<&mut Writer> {
-        self.writer.as_mut().filter(|writer| stamp >= writer.last_stamp())
+        likely_some(self.writer.as_mut()).filter(|writer| !unlikely(stamp < writer.last_stamp()))
     }
 
     #[inline(never)]
@@ -121,11 +122,21 @@ impl Drop for ThreadLane {
 pub(super) fn with_thread_lanes<R>(
     work: impl FnOnce(&mut Vec<ThreadLane>) -> Option<R>,
 ) -> Option<R> {
-    local::with(
-        &THREAD_LANES,
+    THREAD_LANES.with(
         #[inline(always)]
-        |lanes| work(&mut *lanes.try_borrow_mut().ok()?),
+        |lanes| work(&mut *likely_some(lanes.try_borrow_mut().ok())?),
     )
+}
+
+/// The lane in `spool`, which is usually the only one.
+#[inline(always)]
+pub(super) fn find<'a>(lanes: &'a mut [ThreadLane], spool: &Spool) -> Option<&'a mut ThreadLane> {
+    let (first, others) = lanes.split_first_mut()?;
+    if first.is_in(spool) {
+        return Some(first);
+    }
+    cold_path();
+    others.iter_mut().find(|lane| lane.is_in(spool))
 }
 
 /// Runs `work` on this thread's lane in `spool`, if it has one.
@@ -136,5 +147,5 @@ pub(super) fn visit(spool: &Spool, work: &mut dyn FnMut(&mut ThreadLane)) {
 
 /// Whether this thread is in the middle of using its lanes.
 pub(super) fn are_in_use() -> bool {
-    THREAD_LANES.try_with(|lanes| lanes.try_borrow_mut().is_err()) == Ok(true)
+    THREAD_LANES.with(|lanes| lanes.try_borrow_mut().err()).is_some()
 }

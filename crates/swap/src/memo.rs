@@ -102,11 +102,12 @@ impl Memo {
     /// Opens the quick loan, if none is open and the memo names this cell and address.
     #[inline]
     pub(crate) fn lend(&self, cell: CellNumber, address: usize) -> bool {
-        let matches = self.offer.get() == cell && self.address.get() == address;
-        if matches {
-            self.offer.set(CellNumber::LENT);
+        if self.offer.get() != cell || self.address.get() != address {
+            cold_path();
+            return false;
         }
-        matches
+        self.offer.set(CellNumber::LENT);
+        true
     }
 
     /// Ends the loan, unless something has happened to it that calls for [`close`](Self::close).
@@ -164,3 +165,8 @@ impl Memo {
         matches!(self.offer.get(), CellNumber::LENT | CellNumber::LENT_WITH_DUTY)
     }
 }
+
+/// Has this branch laid out of the way. As `std::hint::cold_path`, which needs Rust 1.95.
+#[cold]
+#[inline(always)]
+fn cold_path() {}

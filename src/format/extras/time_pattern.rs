@@ -5,7 +5,7 @@ use super::Extra;
 use crate::clock::{self, Time, Zone};
 use crate::format::Line;
 use crate::format::layout::Part;
-use crate::os::{Counter, local};
+use crate::os::{Counter, per_thread};
 use chrono::format::{Item, StrftimeItems};
 use chrono::{DateTime, FixedOffset};
 use std::cell::RefCell;
@@ -72,11 +72,10 @@ pub(super) fn time_parts(pattern: &str, clock: Clock) -> Option<Vec<Part>> {
 }
 
 /// The text of one id, second and offset.
-#[derive(Default)]
 struct Kept(Option<(u64, i64, FixedOffset)>, String);
 
-thread_local! {
-    static KEPT: RefCell<[Kept; 8]> = RefCell::default();
+per_thread::declare! {
+    const KEPT: RefCell<[Kept; 8]> = RefCell::new([const { Kept(None, String::new()) }; 8]);
 }
 
 impl TimeText {
@@ -118,7 +117,7 @@ impl TimeText {
             Clock::System => clock::system_offset(time.second),
             Clock::Utc => Zone::Utc.offset(time.second),
         };
-        let was_kept = local::with(&KEPT, |kept| {
+        let was_kept = KEPT.with(|kept| {
             let mut kept = kept.try_borrow_mut().ok().filter(|_| !self.varies)?;
             let (Kept(key, text), wanted) =
                 (&mut kept[self.id as usize % 8], Some((self.id, time.second, offset)));

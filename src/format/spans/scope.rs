@@ -2,7 +2,7 @@
 //! differs; so a usual record costs a copy, and a span that sees no record costs no formatting.
 
 use crate::format::{KEPT_ROOM, Line};
-use crate::os::local;
+use crate::os::per_thread;
 use crate::spans::{Fields, Span};
 use std::cell::RefCell;
 
@@ -48,8 +48,8 @@ impl Part {
     }
 }
 
-thread_local! {
-    static KEPT: RefCell<[Kept; STYLES]> = RefCell::default();
+per_thread::declare! {
+    const KEPT: RefCell<[Kept; STYLES]> = RefCell::new([Kept::NONE; STYLES]);
 }
 
 /// All spans from the root on, and the innermost by itself.
@@ -61,7 +61,7 @@ pub(super) struct Scope<'a> {
 /// Runs `work` on the text of `span`, unless that has ended.
 #[inline]
 pub(super) fn with(span: Span, style: Style, write: Writer, mut work: impl FnMut(Scope<'_>)) {
-    let was_kept = local::with(&KEPT, |kept| {
+    let was_kept = KEPT.with(|kept| {
         let kept = &mut kept.try_borrow_mut().ok()?[style as usize];
         kept.update(span, write).then(|| work(kept.scope()));
         (kept.text.len() > KEPT_ROOM).then(|| *kept = Kept::default());
@@ -78,6 +78,8 @@ pub(super) fn with(span: Span, style: Style, write: Writer, mut work: impl FnMut
 }
 
 impl Kept {
+    const NONE: Self = Self { text: Line::new(), spans: Vec::new(), wanted: Vec::new() };
+
     /// Returns whether the span still lives. If not, its slot may have led to another's ancestors.
     #[inline]
     fn update(&mut self, innermost: Span, write: Writer) -> bool {

@@ -11,6 +11,7 @@ use crate::clock::Moment;
 use crate::dispatch::Way;
 use crate::format::Line;
 use crate::format::pattern::{MAX_PAYLOAD, Trailer};
+use crate::hint::cold_path;
 use log::Level;
 
 const MAX_VALUE_BYTES: usize = MAX_PAYLOAD - Trailer::SIZE;
@@ -30,6 +31,7 @@ pub(super) fn send(site: &Site, level: Level, target: &str, arguments: &impl Arg
         #[inline(always)]
         |room| _ = arguments.put(room),
     ) {
+        cold_path();
         send_as_line(way, now, size, &|room| _ = arguments.put(room));
     }
     true

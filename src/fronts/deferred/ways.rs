@@ -7,7 +7,8 @@
 use super::site::Site;
 use crate::clock::{self, Moment, Time, Zone};
 use crate::dispatch::{self, Way};
-use crate::os::{fork, local};
+use crate::hint::{cold_path, likely_some};
+use crate::os::{fork, per_thread};
 use log::Level;
 use std::cell::RefCell;
 
@@ -41,9 +42,9 @@ struct Table {
     slots: Vec<Slot>,
 }
 
-thread_local! {
-    static TABLE: RefCell<Table> =
-        const { RefCell::new(Table { setting: None, offset: 0, second: -1, slots: Vec::new() }) };
+per_thread::declare! {
+    const TABLE: RefCell<Table> =
+        RefCell::new(Table { setting: None, offset: 0, second: -1, slots: Vec::new() });
 }
 
 /// A record's way and its moment. `None` if it must go through `log`.
@@ -53,24 +54,25 @@ pub(super) fn find(site: &Site, level: Level, target: &str) -> Option<(Way, Mome
     if crate::spans::is_any_shown() {
         return None;
     }
-    let known = local::with(
-        &TABLE,
+    let known = TABLE.with(
         #[inline(always)]
         |table| {
-            let table = table.try_borrow().ok()?;
-            let slot = *table.slots.get(site.number(level))?;
+            let table = likely_some(table.try_borrow_mut().ok())?;
+            let slot = *likely_some(table.slots.get(site.number(level)))?;
             (table.setting == Some(Setting::now())).then_some((slot, table.second))
         },
     );
-    match known {
-        Some((Slot::ThroughLog, _)) => return None,
-        Some((Slot::Deferred(way), second)) => {
-            let now = clock::now();
-            if now.time.second == second {
-                return Some((way, now));
-            }
+    if let Some((Slot::Deferred(way), second)) = known {
+        let now = clock::now();
+        if now.time.second == second {
+            return Some((way, now));
         }
-        _ => {}
+        cold_path();
+    } else {
+        cold_path();
+        if let Some((Slot::ThroughLog, _)) = known {
+            return None;
+        }
     }
     learn(site, level, target)
 }
@@ -82,7 +84,7 @@ fn learn(site: &Site, level: Level, target: &str) -> Option<(Way, Moment)> {
     if fork::in_critical_section() {
         return None;
     }
-    local::with(&TABLE, |table| {
+    TABLE.with(|table| {
         let (mut table, now) = (table.try_borrow_mut().ok()?, clock::now());
         table.bring_up_to(now.time);
         let number = site.take_number(level);

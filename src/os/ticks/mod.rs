@@ -12,7 +12,7 @@
 )]
 mod cycles;
 
-use super::Counter;
+use super::{CachePadded, Counter};
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
 
 const UNDECIDED: u8 = 0;
@@ -26,9 +26,7 @@ static SOLE_THREAD: AtomicUsize = AtomicUsize::new(NOBODY);
 const NOBODY: usize = 0;
 const SEVERAL: usize = 1;
 
-#[repr(align(128))]
-struct OwnLine(Counter);
-static COUNTER: OwnLine = OwnLine(Counter::new(1));
+static COUNTER: CachePadded<Counter> = CachePadded(Counter::new(1));
 
 /// Whether stamps measure time. Once this has been called, [`stamp`] is safe in a signal handler.
 #[inline]
@@ -53,7 +51,7 @@ fn decide() -> bool {
 /// A stamp, read after everything that this thread did before. Never zero.
 #[inline]
 pub(crate) fn stamp() -> u64 {
-    if are_cycles() { cycles::read() } else { next(&COUNTER.0) }
+    if are_cycles() { cycles::read() } else { next(&COUNTER) }
 }
 
 /// A record's stamp. It is larger than that of every record whose call returned before this one began.

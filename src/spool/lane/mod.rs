@@ -32,7 +32,8 @@ pub(super) use writer::{Pushed, Writer};
 
 use super::memory::Memory;
 use super::record::ALIGN;
-use super::sync::{AtomicBool, AtomicU64, CachePadded, Mutex, RaceCheck};
+use super::sync::{AtomicBool, AtomicU64, Mutex, RaceCheck};
+use crate::os::CachePadded;
 use std::sync::Arc;
 
 /// Where the copy of a cursor lies in a lane's memory. The two sides' are cache lines apart.

@@ -1,6 +1,7 @@
 //! The logging thread's end of a lane. The protocol opens the [parent module](super).
 
 use super::{Cursor, Lane, RING_AT};
+use crate::hint::unlikely;
 use crate::spool::record::{self, ALIGN, Entry, Seal, WRAP};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
@@ -107,7 +108,7 @@ impl Writer {
         fill: impl Fn(&mut [u8]),
     ) -> bool {
         let size = record::size(len);
-        if self.full_at == second || !self.take_clear(size) {
+        if unlikely(self.full_at == second) || !self.take_clear(size) {
             return false;
         }
         // SAFETY: by what `clear` means.
@@ -130,11 +131,11 @@ impl Writer {
     /// Takes the next `size` bytes, if they are clear or can be made so.
     #[inline(always)]
     fn take_clear(&mut self, size: usize) -> bool {
-        let is_clear = size <= self.clear || self.start_clear_run(size);
-        if is_clear {
-            self.clear -= size;
+        if unlikely(size > self.clear) && !self.start_clear_run(size) {
+            return false;
         }
-        is_clear
+        self.clear -= size;
+        true
     }
 
     /// Makes at least `size` bytes clear, unless a drain would then be due.
