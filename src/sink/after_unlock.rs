@@ -30,6 +30,12 @@ impl AfterUnlock {
         self.actions.is_empty()
     }
 
+    /// Whether it has no counts either.
+    #[inline]
+    pub(crate) fn is_blank(&self) -> bool {
+        self.is_empty() && self.errors == 0 && self.rotations == 0
+    }
+
     pub(crate) fn run(self) {
         self.actions.into_iter().for_each(|action| action());
     }

@@ -9,6 +9,7 @@ use super::record::{self, Entry};
 use super::sink_driver::WhenFull;
 use super::stall::TURN;
 use crate::clock;
+use crate::hint::{cold_path, likely_some, unlikely};
 use crate::notice::{self, Notice, NoticeKind};
 use crate::os::{Locked, Pipe, Stream, StreamLock, fork, signal, stall_limit, thread, ticks};
 use crate::sink::PathCheck;
@@ -64,12 +65,13 @@ impl Spool {
     /// between a log call and its write.
     #[inline(always)]
     pub(super) fn write_directly(&self, entry: Entry<'_>) {
-        let Some(mut guard) = self.lock_drain_state(self.stream_in_use()) else {
-            return self.divert(entry.line);
-        };
+        let guard = self.lock_inline(self.stream_in_use(), || self.lock_state());
+        let Some(mut guard) = likely_some(guard) else { return self.divert(entry.line) };
         self.catch_up(&mut guard.state, DrainScope::all(PathCheck::Routine));
         guard.state.driver.put_without_lane(entry);
-        self.unlock(guard);
+        if unlikely(guard.state.driver.has_news()) {
+            self.unlock(guard);
+        }
     }
 
     pub(super) fn write_through(&self, entry: Entry<'_>) {
@@ -148,17 +150,26 @@ impl Spool {
     }
 
     /// `None` if the holder may never let go.
+    #[inline]
     pub(super) fn lock_state(&self) -> Option<Locked<'_, DrainState>> {
-        while stall_limit::applies() {
+        match stall_limit::applies() {
+            true => self.lock_state_unless_stalled(),
+            false => self.drain_state.lock_unless_interrupted(),
+        }
+    }
+
+    #[cold]
+    fn lock_state_unless_stalled(&self) -> Option<Locked<'_, DrainState>> {
+        loop {
             match self.drain_state.lock_within(TURN) {
                 None if !self.has_stalled() => {}
                 outcome => return outcome,
             }
         }
-        self.drain_state.lock_unless_interrupted()
     }
 
     /// Takes `stream`, and then the spool by `lock`; but not while a signal is ending the process.
+    #[inline(never)]
     fn lock_with<'a>(
         &self,
         stream: Option<Stream>,
@@ -167,9 +178,19 @@ impl Spool {
         if self.buffering.is_some() {
             thread::probe_stack();
         }
+        self.lock_inline(stream, lock)
+    }
+
+    #[inline(always)]
+    fn lock_inline<'a>(
+        &self,
+        stream: Option<Stream>,
+        lock: impl Fn() -> Option<Locked<'a, DrainState>>,
+    ) -> Option<DrainGuard<'a>> {
         loop {
             let guard = DrainGuard { _stream: stream.and_then(Stream::lock), state: lock()? };
             let Some(wait) = signal::wait_for_death() else { return Some(guard) };
+            cold_path();
             drop(guard);
             wait();
         }
@@ -222,6 +243,7 @@ impl Spool {
         gaps.into_iter().flatten().for_each(|gap| self.annotate(gap));
     }
 
+    #[inline(always)]
     fn catch_up(&self, state: &mut DrainState, scope: DrainScope) {
         if state.generation != fork::generation() {
             self.take_over_from_parent(state);
@@ -229,27 +251,38 @@ impl Spool {
         if let Some(request) =
             self.requests.get().map(|requests| requests.latest()).filter(|&at| at != state.served)
         {
-            state.served = request;
-            let path_check = PathCheck::BeforeReopening;
-            self.empty_lanes(state, DrainScope { path_check, until: Some(request), ..scope });
-            state.driver.reopen();
-            state.driver.note_target();
+            self.reopen_at(request, state, scope);
         }
         self.empty_lanes(state, scope);
     }
 
+    #[cold]
+    fn reopen_at(&self, request: u64, state: &mut DrainState, scope: DrainScope) {
+        state.served = request;
+        let path_check = PathCheck::BeforeReopening;
+        self.empty_lanes(state, DrainScope { path_check, until: Some(request), ..scope });
+        state.driver.reopen();
+        state.driver.note_target();
+    }
+
+    #[inline(always)]
     fn empty_lanes(&self, state: &mut DrainState, scope: DrainScope) {
         #[cfg(feature = "recorder")]
         if !self.go_on_with_dump(state, scope) {
             return;
         }
         state.driver.begin(scope.path_check, scope.when_full);
-        if self.buffering.is_none() {
-            return self.give_up_orphans(state);
+        match self.buffering {
+            Some(_) => self.run_drain(state, scope.until),
+            None => self.give_up_orphans(state),
         }
+    }
+
+    #[inline(never)]
+    fn run_drain(&self, state: &mut DrainState, until: Option<u64>) {
         // Relaxed, twice: the flag is only a hint.
         self.draining.store(true, Ordering::Relaxed);
-        state.active |= state.drain.run(&*self.pool, scope.until, &mut state.driver);
+        state.active |= state.drain.run(&*self.pool, until, &mut state.driver);
         self.draining.store(false, Ordering::Relaxed);
         self.give_up_orphans(state);
         if let lost @ 1.. = state.drain.take_lost_bytes() {
@@ -270,7 +303,7 @@ impl Spool {
     /// Has threads leave the lanes and rings that no recovery would find.
     #[inline]
     fn give_up_orphans(&self, state: &mut DrainState) {
-        if state.driver.lane_files == LaneFiles::Orphaned {
+        if unlikely(state.driver.lane_files == LaneFiles::Orphaned) {
             state.driver.lane_files = LaneFiles::Recoverable;
             state.drain.revoke_all(&*self.pool);
             #[cfg(feature = "recorder")]

@@ -43,7 +43,7 @@ pub(super) struct SinkDriver {
     mentioned: Missing,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Missing {
     overflowed: u64,
     diverted: u64,
@@ -158,6 +158,13 @@ impl SinkDriver {
         });
     }
 
+    /// False if there is surely no gap to mention, and nothing to do once the spool is unlocked.
+    #[inline]
+    pub(super) fn has_news(&mut self) -> bool {
+        self.sink.before_unlock(&mut self.after_unlock);
+        self.failing || !self.after_unlock.is_blank() || self.missing() != self.mentioned
+    }
+
     /// What is to be done once the spool is unlocked.
     pub(super) fn take_after_unlock(&mut self) -> AfterUnlock {
         self.sink.before_unlock(&mut self.after_unlock);
@@ -210,12 +217,17 @@ impl SinkDriver {
         self.sink.forked();
     }
 
-    fn take_missing(&mut self, state: &str) -> [Option<String>; 2] {
-        let now = Missing {
+    #[inline]
+    fn missing(&self) -> Missing {
+        Missing {
             overflowed: self.counters.overflowed.get(),
             diverted: self.counters.diverted.get(),
             lost: self.counters.lost.get(),
-        };
+        }
+    }
+
+    fn take_missing(&mut self, state: &str) -> [Option<String>; 2] {
+        let now = self.missing();
         let then = std::mem::replace(&mut self.mentioned, now);
         let (overflowed, diverted, lost) =
             (now.overflowed - then.overflowed, now.diverted - then.diverted, now.lost - then.lost);

@@ -120,7 +120,7 @@ impl fmt::Display for Stream {
 }
 
 impl Write for Stream {
-    #[inline]
+    #[inline(always)]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         system::write(*self, bytes)
     }

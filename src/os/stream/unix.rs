@@ -31,7 +31,8 @@ impl Pipe {
 }
 
 impl Write for Pipe {
-    #[inline]
+    // After a system call each return is mispredicted, so this has no frame of its own.
+    #[inline(always)]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let most = if stall_limit::applies() { Self::WHOLE } else { i32::MAX as usize - 1 };
         loop {
@@ -79,6 +80,7 @@ fn is_reused(fd: RawFd) -> bool {
     fork::generation() != 0 && unsafe { libc::fcntl(fd, libc::F_GETFD) } == libc::FD_CLOEXEC
 }
 
+#[inline(always)]
 pub(super) fn write(stream: Stream, bytes: &[u8]) -> io::Result<usize> {
     match number(stream) {
         fd if is_reused(fd) => Err(io::Error::from_raw_os_error(libc::EBADF)),
