@@ -7,7 +7,7 @@ pub(crate) use wall::now;
 pub(crate) use zone::{Zone, force_utc, system_offset};
 
 use crate::os;
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 /// A point in wall-clock time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,8 +20,15 @@ pub(crate) struct Time {
 const NANOS_PER_SECOND: u32 = 1_000_000_000;
 
 impl Time {
+    #[inline]
     pub(crate) fn now() -> Self {
-        os::time::wall_clock().into()
+        Self::after_epoch(os::time::wall_clock())
+    }
+
+    /// A clock set past the year 9999 reads as its last day.
+    fn after_epoch(since: Duration) -> Self {
+        const LAST_DAY: u64 = 253_402_214_400;
+        Self { second: since.as_secs().min(LAST_DAY) as i64, nanos: since.subsec_nanos() }
     }
 
     pub(crate) fn at_second(second: i64) -> Self {
@@ -30,11 +37,9 @@ impl Time {
 }
 
 impl From<SystemTime> for Time {
-    /// A clock set before 1970 reads as 1970, and one set past the year 9999 as its last day.
+    /// A clock set before 1970 reads as 1970.
     fn from(time: SystemTime) -> Self {
-        const LAST_DAY: u64 = 253_402_214_400;
-        let since = time.duration_since(UNIX_EPOCH).unwrap_or_default();
-        Self { second: since.as_secs().min(LAST_DAY) as i64, nanos: since.subsec_nanos() }
+        Self::after_epoch(time.duration_since(UNIX_EPOCH).unwrap_or_default())
     }
 }
 

@@ -1,17 +1,18 @@
-//! The wall clock, read at least once a millisecond and extended by the cycle counter in between.
+//! The wall clock, extended by the cycle counter, and checked about once a millisecond while records come.
 //!
 //! A record needs a stamp anyway, so where stamps are cycles its time comes almost free. The counter's
 //! rate is measured against the wall clock, and relied on only while two measurements in a row agree.
 //! Within each span a thread checks the outcome against the wall clock, and has it measured anew if it
-//! is off. A step, a slew or a faked clock thus shows within one span.
+//! is off. A step, a slew or a faked clock thus shows within one span. An error of half a microsecond
+//! may pass, in either direction.
 
 use super::{Moment, NANOS_PER_SECOND, Time};
-use crate::hint::cold_path;
+use crate::hint::{cold_path, unlikely};
 use crate::os::{CachePadded, Lock, ticks};
 use std::cell::Cell;
 use std::ops::RangeInclusive;
 
-/// How many cycles a reading is extended for: about a millisecond.
+/// The most cycles from one check to the next: about a millisecond.
 const SPAN: u64 = 1 << 21;
 /// A reading that took more cycles than this was interrupted, and is no base for others.
 const MAX_READ: u64 = 1 << 10;
@@ -26,10 +27,8 @@ struct Anchor {
     time: Time,
     /// Nanoseconds per cycle, times 2^32.
     rate: u64,
-    /// How many cycles past `cycle` the rate may be applied to.
+    /// How many cycles past `cycle` the rate may be applied to. Zero unless the rate is steady.
     reach: u64,
-    /// The rate agreed with the one before.
-    is_steady: bool,
 }
 
 /// The latest anchor. A thread whose own is off copies it, if nobody else is just doing so.
@@ -37,16 +36,13 @@ static SHARED: CachePadded<Lock<Anchor>> = CachePadded(Lock::new(Anchor::NONE));
 
 thread_local! {
     static ANCHOR: Cell<Anchor> = const { Cell::new(Anchor::NONE) };
+    /// The latest record came [late](Anchor::is_late).
+    static IS_CHECK_DUE: Cell<bool> = const { Cell::new(false) };
 }
 
 impl Anchor {
-    const NONE: Self = Self {
-        cycle: 0,
-        time: Time { second: 0, nanos: 0 },
-        rate: u64::MAX,
-        reach: 0,
-        is_steady: false,
-    };
+    const NONE: Self =
+        Self { cycle: 0, time: Time { second: 0, nanos: 0 }, rate: u64::MAX, reach: 0 };
 
     #[inline]
     fn extend(self, cycle: u64) -> Option<Time> {
@@ -60,21 +56,22 @@ impl Anchor {
             .then_some(Time { second: self.time.second, nanos: nanos as u32 })
     }
 
-    /// What is left after a record at `cycle`. In a span's second half that is nothing, so that the check
-    /// falls to a record that follows another, and not to one that finds the caches cold after a pause.
+    /// Whether `cycle` is near the end of the reach. The next record then does the check. It often follows
+    /// at once, whereas the first past the reach has often had a pause, and finds the caches cold.
     #[inline]
-    fn used_at(self, cycle: u64) -> Self {
-        let is_early = cycle.wrapping_sub(self.cycle) + SPAN / 2 < self.reach;
-        Self { reach: self.reach * u64::from(is_early), ..self }
+    fn is_late(self, cycle: u64) -> bool {
+        cycle.wrapping_sub(self.cycle).wrapping_add(SPAN / 4) >= self.reach
     }
 
-    /// The anchor for one more span, if it agrees with the wall clock's `time` just after `cycle`.
-    fn confirmed(self, cycle: u64, time: Time) -> Option<(Self, Time)> {
-        let reach = cycle.wrapping_sub(self.cycle).checked_add(SPAN)?;
-        reach.checked_mul(self.rate).filter(|_| self.is_steady)?;
+    /// The anchor for one more span and its time for `cycle`, if the wall clock agrees. That read `time`
+    /// between `cycle` and `end`.
+    fn confirmed(self, cycle: u64, time: Time, end: u64) -> Option<(Self, Time)> {
+        let reach = cycle.checked_sub(self.cycle)?.checked_add(SPAN)?;
+        reach.checked_mul(self.rate).filter(|_| self.reach > 0)?;
         let longer = Self { reach, ..self };
         let own = longer.extend(cycle).filter(|own| own.second == time.second)?;
-        LEAD.contains(&(i64::from(time.nanos) - i64::from(own.nanos))).then_some((longer, own))
+        let lead = i64::from(time.nanos) - i64::from(own.nanos);
+        (end.wrapping_sub(cycle) <= MAX_READ && LEAD.contains(&lead)).then_some((longer, own))
     }
 
     /// Reads the wall clock again if a span has passed. The caller has just read it, so this
@@ -100,7 +97,7 @@ impl Anchor {
             + (i128::from(time.nanos) - i128::from(self.time.nanos));
         let rate = u64::try_from((nanos << 32) / i128::from(cycles)).unwrap_or(u64::MAX);
         let is_steady = rate < u64::MAX / SPAN && rate.abs_diff(self.rate) <= rate / AGREEMENT;
-        Self { cycle, time, rate, reach: if is_steady { SPAN } else { 0 }, is_steady }
+        Self { cycle, time, rate, reach: if is_steady { SPAN } else { 0 } }
     }
 }
 
@@ -108,32 +105,35 @@ impl Anchor {
 #[inline(always)]
 pub(crate) fn now() -> Moment {
     let stamp = ticks::record_stamp();
-    let extended = ANCHOR.try_with(
-        #[inline(always)]
-        |anchor| anchor.get().extend(stamp).inspect(|_| anchor.set(anchor.get().used_at(stamp))),
-    );
-    let Ok(Some(time)) = extended else {
-        cold_path();
-        return Moment { stamp, time: read(stamp) };
-    };
-    Moment { stamp, time }
+    let anchor = ANCHOR.try_with(Cell::get).unwrap_or(Anchor::NONE);
+    let is_check_due = IS_CHECK_DUE.try_with(|due| due.replace(anchor.is_late(stamp))) == Ok(true);
+    match anchor.extend(stamp) {
+        Some(time) if !unlikely(is_check_due) => Moment { stamp, time },
+        _ => {
+            cold_path();
+            Moment { stamp, time: read(stamp) }
+        }
+    }
 }
 
 #[inline(never)]
 fn read(stamp: u64) -> Time {
     let (time, anchor) = (Time::now(), ANCHOR.try_with(Cell::get).unwrap_or(Anchor::NONE));
-    if let Some((longer, time)) = anchor.confirmed(stamp, time) {
-        let _ = ANCHOR.try_with(|anchor| anchor.set(longer));
-        return time;
-    }
-    if ticks::are_cycles() && stamp.wrapping_sub(anchor.cycle) >= SPAN {
-        renew();
+    let _ = IS_CHECK_DUE.try_with(|due| due.set(false));
+    if ticks::are_cycles() {
+        if let Some((longer, time)) = anchor.confirmed(stamp, time, ticks::stamp()) {
+            let _ = ANCHOR.try_with(|anchor| anchor.set(longer));
+            return time;
+        }
+        if stamp.wrapping_sub(anchor.cycle) >= SPAN {
+            copy_shared();
+        }
     }
     time
 }
 
 #[cold]
-fn renew() {
+fn copy_shared() {
     if let Some(mut shared) = SHARED.try_lock() {
         let _ = ANCHOR.try_with(|anchor| anchor.set(shared.renew()));
     }
@@ -175,7 +175,8 @@ mod tests {
     #[test]
     fn a_clock_that_agrees_gives_one_more_span() {
         let cycle = 90 * SPAN;
-        let (longer, time) = anchor_after(&[0, 0, 0]).confirmed(cycle, time_at(cycle, 80)).unwrap();
+        let (longer, time) =
+            anchor_after(&[0, 0, 0]).confirmed(cycle, time_at(cycle, 80), cycle + 200).unwrap();
         assert_eq!(time, time_at(cycle, 0));
         assert_eq!(longer.extend(cycle + SPAN - 2), Some(time_at(cycle + SPAN - 2, 0)));
         assert_eq!(longer.extend(cycle + SPAN), None);
@@ -186,20 +187,31 @@ mod tests {
         let (steady, cycle) = (anchor_after(&[0, 0, 0]), 5 * SPAN);
         let next_second = Time { second: 1_001, ..time_at(cycle, 0) };
         for time in [time_at(cycle, -1), time_at(cycle, 501), next_second] {
-            assert!(steady.confirmed(cycle, time).is_none(), "{time:?}");
+            assert!(steady.confirmed(cycle, time, cycle + 200).is_none(), "{time:?}");
         }
-        assert!(anchor_after(&[0, 0]).confirmed(cycle, time_at(cycle, 0)).is_none());
+        assert!(anchor_after(&[0, 0]).confirmed(cycle, time_at(cycle, 0), cycle).is_none());
         for far in [0, 1 << 40, u64::MAX] {
-            assert!(steady.confirmed(far, time_at(cycle, 0)).is_none(), "{far}");
+            assert!(steady.confirmed(far, time_at(cycle, 0), far).is_none(), "{far}");
         }
     }
 
     #[test]
-    fn a_record_late_in_a_span_leaves_the_check_to_the_next() {
-        let (anchor, early, late) = (anchor_after(&[0, 0, 0]), 3 * SPAN + 10, 4 * SPAN - 10);
-        assert_eq!(anchor.used_at(early).extend(late), Some(time_at(late, 0)));
-        assert_eq!(anchor.used_at(late).extend(late + 2), None);
-        assert!(anchor.used_at(late).confirmed(late + 2, time_at(late + 2, 0)).is_some());
+    fn a_slow_reading_does_not_confirm_an_anchor_that_runs_ahead() {
+        // The anchor is 2 µs ahead, and the wall clock is read 2.2 µs after the stamp.
+        let (anchor, cycle) = (anchor_after(&[0, 0, 0]), 5 * SPAN);
+        assert!(anchor.confirmed(cycle, time_at(cycle, 200), cycle + 4_400).is_none());
+    }
+
+    #[test]
+    fn a_frozen_clock_is_not_confirmed_for_a_stamp_before_its_anchor() {
+        let frozen = Anchor { rate: 0, ..anchor_after(&[0, 0, 0]) };
+        assert!(frozen.confirmed(SPAN, frozen.time, SPAN).is_none());
+    }
+
+    #[test]
+    fn only_the_end_of_a_span_is_late() {
+        let anchor = anchor_after(&[0, 0, 0]);
+        assert!(!anchor.is_late(3 * SPAN + SPAN / 2) && anchor.is_late(4 * SPAN - 10));
     }
 
     #[test]

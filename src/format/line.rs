@@ -173,6 +173,7 @@ impl Line {
     #[inline]
     pub(crate) fn push_args(&mut self, args: &fmt::Arguments<'_>) {
         match args.as_str() {
+            // Not `push`, which would be inlined into a usual record's way.
             Some(text) => drop(fmt::Write::write_str(self, text)),
             None => drop(fmt::write(self, *args)),
         }

@@ -5,15 +5,26 @@ pub(crate) use without_clock::{Instant, sleep};
 #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
 pub(crate) use {std::thread::sleep, std::time::Instant};
 
-use std::time::SystemTime;
+use std::time::Duration;
 
-/// The wall clock; without one, the start of 1970.
-pub(crate) fn wall_clock() -> SystemTime {
+/// The wall clock's time since 1970; zero before then, or without a clock.
+#[cfg(not(all(target_os = "linux", target_pointer_width = "64")))]
+pub(crate) fn wall_clock() -> Duration {
     if cfg!(all(target_family = "wasm", target_os = "unknown")) {
-        SystemTime::UNIX_EPOCH
-    } else {
-        SystemTime::now()
+        return Duration::ZERO;
     }
+    std::time::UNIX_EPOCH.elapsed().unwrap_or_default()
+}
+
+/// As above. The standard library's way passes four more functions, which a record finds cold.
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+#[inline]
+pub(crate) fn wall_clock() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: `time` is writable. This clock always exists.
+    unsafe { libc::clock_gettime(libc::CLOCK_REALTIME, &mut time) };
+    let nanos = time.tv_nsec.clamp(0, 999_999_999) as u32;
+    u64::try_from(time.tv_sec).map_or(Duration::ZERO, |seconds| Duration::new(seconds, nanos))
 }
 
 #[cfg(all(target_family = "wasm", target_os = "unknown"))]

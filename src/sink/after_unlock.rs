@@ -26,14 +26,14 @@ impl AfterUnlock {
         self.notice(NoticeKind::File, text);
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
+    pub(crate) fn has_no_actions(&self) -> bool {
         self.actions.is_empty()
     }
 
     /// Whether it has no counts either.
     #[inline]
-    pub(crate) fn is_blank(&self) -> bool {
-        self.is_empty() && self.errors == 0 && self.rotations == 0
+    pub(crate) fn is_empty(&self) -> bool {
+        self.has_no_actions() && self.errors == 0 && self.rotations == 0
     }
 
     pub(crate) fn run(self) {

@@ -181,6 +181,7 @@ impl Spool {
         self.lock_inline(stream, lock)
     }
 
+    /// As [`lock_with`](Self::lock_with), without the stack probe that a spool with lanes needs.
     #[inline(always)]
     fn lock_inline<'a>(
         &self,
@@ -229,7 +230,7 @@ impl Spool {
         let state = &mut *guard.state;
         let gaps = if state.is_dumping() { [None, None] } else { state.driver.take_gaps() };
         let after_unlock = state.driver.take_after_unlock();
-        if after_unlock.is_empty() && gaps == [None, None] {
+        if after_unlock.has_no_actions() && gaps == [None, None] {
             return;
         }
         let (_pending, is_failing) =

@@ -158,11 +158,11 @@ impl SinkDriver {
         });
     }
 
-    /// False if there is surely no gap to mention, and nothing to do once the spool is unlocked.
+    /// Has the sink prepare for the unlocking. False if there is then surely nothing to do or to mention.
     #[inline]
     pub(super) fn has_news(&mut self) -> bool {
         self.sink.before_unlock(&mut self.after_unlock);
-        self.failing || !self.after_unlock.is_blank() || self.missing() != self.mentioned
+        self.failing || !self.after_unlock.is_empty() || self.missing() != self.mentioned
     }
 
     /// What is to be done once the spool is unlocked.
