@@ -19,9 +19,9 @@ const MAX_READ: u64 = 1 << 10;
 /// Rates agree if they differ by at most one part in this many: 0.25 µs over a span.
 const AGREEMENT: u64 = 4096;
 /// By how many nanoseconds the wall clock, read just after a stamp, may lead that stamp's time.
-const LEAD: RangeInclusive<i64> = 0..=500;
+const LEAD: RangeInclusive<i64> = -100..=500;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Anchor {
     cycle: u64,
     time: Time,
@@ -29,6 +29,16 @@ struct Anchor {
     rate: u64,
     /// How many cycles past `cycle` the rate may be applied to. Zero unless the rate is steady.
     reach: u64,
+}
+
+/// What a reading of the wall clock says of an anchor.
+#[derive(Debug, PartialEq, Eq)]
+enum Check {
+    /// The anchor for one more span, and its time for the stamp.
+    Agrees(Anchor, Time),
+    Off,
+    /// The reading came so long after the stamp that it could hide an error.
+    TooSlow,
 }
 
 /// The latest anchor. A thread whose own is off copies it, if nobody else is just doing so.
@@ -63,15 +73,20 @@ impl Anchor {
         cycle.wrapping_sub(self.cycle).wrapping_add(SPAN / 4) >= self.reach
     }
 
-    /// The anchor for one more span and its time for `cycle`, if the wall clock agrees. That read `time`
-    /// between `cycle` and `end`.
-    fn confirmed(self, cycle: u64, time: Time, end: u64) -> Option<(Self, Time)> {
-        let reach = cycle.checked_sub(self.cycle)?.checked_add(SPAN)?;
-        reach.checked_mul(self.rate).filter(|_| self.reach > 0)?;
-        let longer = Self { reach, ..self };
-        let own = longer.extend(cycle).filter(|own| own.second == time.second)?;
-        let lead = i64::from(time.nanos) - i64::from(own.nanos);
-        (end.wrapping_sub(cycle) <= MAX_READ && LEAD.contains(&lead)).then_some((longer, own))
+    /// The wall clock read `time` between `cycle` and `end`.
+    fn check(self, cycle: u64, time: Time, end: u64) -> Check {
+        if end.wrapping_sub(cycle) > MAX_READ {
+            return Check::TooSlow;
+        }
+        let agreement = || {
+            let reach = cycle.checked_sub(self.cycle)?.checked_add(SPAN)?;
+            reach.checked_mul(self.rate).filter(|_| self.reach > 0)?;
+            let longer = Self { reach, ..self };
+            let own = longer.extend(cycle).filter(|own| own.second == time.second)?;
+            let lead = i64::from(time.nanos) - i64::from(own.nanos);
+            LEAD.contains(&lead).then_some(Check::Agrees(longer, own))
+        };
+        agreement().unwrap_or(Check::Off)
     }
 
     /// Reads the wall clock again if a span has passed. The caller has just read it, so this
@@ -116,27 +131,32 @@ pub(crate) fn now() -> Moment {
     }
 }
 
+/// A check that was due stays so until the thread has a good anchor.
 #[inline(never)]
 fn read(stamp: u64) -> Time {
-    let (time, anchor) = (Time::now(), ANCHOR.try_with(Cell::get).unwrap_or(Anchor::NONE));
-    let _ = IS_CHECK_DUE.try_with(|due| due.set(false));
-    if ticks::are_cycles() {
-        if let Some((longer, time)) = anchor.confirmed(stamp, time, ticks::stamp()) {
-            let _ = ANCHOR.try_with(|anchor| anchor.set(longer));
-            return time;
+    let time = Time::now();
+    let Some(anchor) = ANCHOR.try_with(Cell::get).ok().filter(|_| ticks::are_cycles()) else {
+        return time;
+    };
+    match anchor.check(stamp, time, ticks::stamp()) {
+        Check::Agrees(longer, own) => {
+            keep(longer);
+            return own;
         }
-        if stamp.wrapping_sub(anchor.cycle) >= SPAN {
-            copy_shared();
-        }
+        Check::Off if stamp.wrapping_sub(anchor.cycle) >= SPAN => copy_shared(),
+        Check::Off | Check::TooSlow => {}
     }
     time
 }
 
 #[cold]
 fn copy_shared() {
-    if let Some(mut shared) = SHARED.try_lock() {
-        let _ = ANCHOR.try_with(|anchor| anchor.set(shared.renew()));
-    }
+    SHARED.try_lock().into_iter().for_each(|mut shared| keep(shared.renew()));
+}
+
+fn keep(anchor: Anchor) {
+    let _ = ANCHOR.try_with(|kept| kept.set(anchor));
+    let _ = IS_CHECK_DUE.try_with(|due| due.set(false));
 }
 
 #[cfg(test)]
@@ -174,38 +194,34 @@ mod tests {
 
     #[test]
     fn a_clock_that_agrees_gives_one_more_span() {
-        let cycle = 90 * SPAN;
-        let (longer, time) =
-            anchor_after(&[0, 0, 0]).confirmed(cycle, time_at(cycle, 80), cycle + 200).unwrap();
-        assert_eq!(time, time_at(cycle, 0));
+        let (anchor, cycle) = (anchor_after(&[0, 0, 0]), 90 * SPAN);
+        let longer = Anchor { reach: 88 * SPAN, ..anchor };
+        let check = anchor.check(cycle, time_at(cycle, 80), cycle + 200);
+        assert_eq!(check, Check::Agrees(longer, time_at(cycle, 0)));
         assert_eq!(longer.extend(cycle + SPAN - 2), Some(time_at(cycle + SPAN - 2, 0)));
         assert_eq!(longer.extend(cycle + SPAN), None);
     }
 
     #[test]
-    fn a_clock_that_is_off_or_was_unsteady_confirms_nothing() {
+    fn an_anchor_that_is_off_unsteady_or_far_away_gets_no_more() {
         let (steady, cycle) = (anchor_after(&[0, 0, 0]), 5 * SPAN);
         let next_second = Time { second: 1_001, ..time_at(cycle, 0) };
-        for time in [time_at(cycle, -1), time_at(cycle, 501), next_second] {
-            assert!(steady.confirmed(cycle, time, cycle + 200).is_none(), "{time:?}");
+        for time in [time_at(cycle, -101), time_at(cycle, 501), next_second] {
+            assert_eq!(steady.check(cycle, time, cycle + 200), Check::Off, "{time:?}");
         }
-        assert!(anchor_after(&[0, 0]).confirmed(cycle, time_at(cycle, 0), cycle).is_none());
+        assert_eq!(anchor_after(&[0, 0]).check(cycle, time_at(cycle, 0), cycle), Check::Off);
         for far in [0, 1 << 40, u64::MAX] {
-            assert!(steady.confirmed(far, time_at(cycle, 0), far).is_none(), "{far}");
+            assert_eq!(steady.check(far, time_at(cycle, 0), far), Check::Off, "{far}");
         }
+        let frozen = Anchor { rate: 0, ..steady };
+        assert_eq!(frozen.check(SPAN, frozen.time, SPAN), Check::Off);
     }
 
     #[test]
-    fn a_slow_reading_does_not_confirm_an_anchor_that_runs_ahead() {
+    fn a_slow_reading_does_not_hide_that_an_anchor_runs_ahead() {
         // The anchor is 2 µs ahead, and the wall clock is read 2.2 µs after the stamp.
         let (anchor, cycle) = (anchor_after(&[0, 0, 0]), 5 * SPAN);
-        assert!(anchor.confirmed(cycle, time_at(cycle, 200), cycle + 4_400).is_none());
-    }
-
-    #[test]
-    fn a_frozen_clock_is_not_confirmed_for_a_stamp_before_its_anchor() {
-        let frozen = Anchor { rate: 0, ..anchor_after(&[0, 0, 0]) };
-        assert!(frozen.confirmed(SPAN, frozen.time, SPAN).is_none());
+        assert_eq!(anchor.check(cycle, time_at(cycle, 200), cycle + 4_400), Check::TooSlow);
     }
 
     #[test]
