@@ -234,14 +234,25 @@ fn a_removed_spool_is_made_again() {
         let logger = file_logger().log_to_file(FileSpec::try_from("logs/app.log").unwrap());
         let handle = logger.write_mode(WriteMode::BufferDontFlush).crash_safe().start().unwrap();
         info!("0 0");
+        if case() == "reused number" {
+            fs::rename("logs/app.log", "aside").unwrap();
+        }
         fs::remove_dir_all("logs").unwrap();
+        // A file system may give the new log the inode of the old one. This does so for certain.
+        if case() == "reused number" {
+            fs::create_dir("logs").unwrap();
+            fs::rename("aside", "logs/app.log").unwrap();
+        }
         handle.flush();
         info!("0 1");
         exit_abruptly();
     });
-    child.run();
-    assert_eq!(logspool::recover(child.path("logs")).unwrap(), 1);
-    assert_eq!(count_numbered(&child.read("logs/app.log")), [2]);
+    for case in ["any number", "reused number"] {
+        let child = child.fresh().case(case);
+        child.run();
+        assert_eq!(logspool::recover(child.path("logs")).unwrap(), 1, "{case}");
+        assert_eq!(count_numbered(&child.read("logs/app.log")), [2], "{case}");
+    }
 }
 
 #[cfg(target_os = "linux")]

@@ -142,7 +142,7 @@ pub(super) fn find<'a>(lanes: &'a mut [ThreadLane], spool: &Spool) -> Option<&'a
 /// Runs `work` on this thread's lane in `spool`, if it has one.
 #[inline(never)]
 pub(super) fn visit(spool: &Spool, work: &mut dyn FnMut(&mut ThreadLane)) {
-    with_thread_lanes(|lanes| lanes.iter_mut().find(|lane| lane.is_in(spool)).map(work));
+    with_thread_lanes(|lanes| find(lanes, spool).map(work));
 }
 
 /// Whether this thread is in the middle of using its lanes.

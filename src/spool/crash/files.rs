@@ -37,6 +37,8 @@ enum State {
         target: Target,
         lanes_made: u64,
         last_check: Instant,
+        /// The log's length at the last note; before the first, more than any.
+        log_len: u64,
     },
     /// Why there are no lanes to be had.
     Closed(String),
@@ -123,9 +125,11 @@ impl CrashFiles {
                 return LaneFiles::Recoverable;
             }
             State::Unopened | State::Noted(_) => LaneFiles::Recoverable,
-            State::Open { folder, sharing, target, last_check, .. } => {
+            State::Open { folder, sharing, target, last_check, log_len, .. } => {
                 let unchanged = target.id == status.id && target.path == path;
-                if unchanged && last_check.elapsed() < CHECK_INTERVAL {
+                // A log that has not grown may be a new file that got the deleted one's number.
+                let has_grown = std::mem::replace(log_len, status.len) < status.len;
+                if unchanged && has_grown && last_check.elapsed() < CHECK_INTERVAL {
                     return LaneFiles::Recoverable;
                 }
                 *last_check = Instant::now();
@@ -164,6 +168,7 @@ impl CrashFiles {
                 target,
                 lanes_made: 0,
                 last_check: Instant::now(),
+                log_len: u64::MAX,
             }),
             Err(error) => folder.end(Ending::Remove).and(Err(error)),
         }
