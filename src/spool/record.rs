@@ -78,7 +78,7 @@ impl<'a> Entry<'a> {
         (self.second as u64) << 24 | u64::from(lap) << 8 | self.kind as u64
     }
 
-    #[inline]
+    #[inline(always)]
     fn checksum(&self, seal: Seal) -> u32 {
         checksum(
             fold(self.stamp ^ KEYS[0], self.last_word(seal.lap) ^ KEYS[1])
@@ -140,18 +140,24 @@ fn fold(a: u64, b: u64) -> u64 {
 
 /// Detects accidents, not forgery. Part of the stored format, and on the hot path: the products do
 /// not depend on each other, so a line takes a few nanoseconds where a CRC takes tens.
-#[inline]
+#[inline(always)]
 pub(super) fn checksum(seed: u64, bytes: &[u8]) -> u32 {
-    let mut sum = seed ^ bytes.len() as u64;
-    let mut add = |block: &[u8]| {
-        sum = sum
-            .rotate_left(7)
-            .wrapping_add(fold(word(block) ^ KEYS[0], word(&block[8..]) ^ KEYS[1]));
+    let add = |sum: u64, block: &[u8]| {
+        sum.rotate_left(7).wrapping_add(fold(word(block) ^ KEYS[0], word(&block[8..]) ^ KEYS[1]))
     };
-    bytes.chunks_exact(16).for_each(&mut add);
-    match bytes.last_chunk::<16>() {
-        Some(last) => add(last),
-        None => add(&std::array::from_fn::<u8, 16, _>(|at| bytes.get(at).copied().unwrap_or(0))),
-    }
-    (fold(sum, KEYS[2]) >> 16) as u32
+    let sum = bytes.chunks_exact(BLOCK).fold(seed ^ bytes.len() as u64, add);
+    let last = bytes.last_chunk().copied().unwrap_or_else(|| padded(bytes));
+    (fold(add(sum, &last), KEYS[2]) >> 16) as u32
+}
+
+/// A checksum takes this many bytes at a time.
+const BLOCK: usize = 16;
+
+/// Less than a block, and then zeros.
+#[cold]
+#[inline(never)]
+fn padded(bytes: &[u8]) -> [u8; BLOCK] {
+    let mut block = [0; BLOCK];
+    block[..bytes.len()].copy_from_slice(bytes);
+    block
 }

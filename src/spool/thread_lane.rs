@@ -42,7 +42,7 @@ impl ThreadLane {
 
     #[inline]
     pub(super) fn is_in(&self, spool: &Spool) -> bool {
-        std::ptr::eq(self.spool.as_ptr(), spool) && self.is_current()
+        self.spool.ptr_eq(&spool.this) && self.is_current()
     }
 
     /// Not so if the lane is a forked child's copy of its parent's, or has lost its file.

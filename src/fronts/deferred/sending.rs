@@ -6,7 +6,7 @@
 
 use super::argument::{Arguments, Payload};
 use super::site::Site;
-use super::ways;
+use super::ways::{self, Recalled};
 use crate::clock::Moment;
 use crate::dispatch::Way;
 use crate::format::Line;
@@ -19,7 +19,14 @@ const MAX_VALUE_BYTES: usize = MAX_PAYLOAD - Trailer::SIZE;
 /// Returns whether it took the record.
 #[inline(never)]
 pub(super) fn send(site: &Site, level: Level, target: &str, arguments: &impl Arguments) -> bool {
-    let Some((way, now)) = ways::find(site, level, target) else { return false };
+    // No rare case comes back to the usual record's way, which can so stay in registers.
+    let (way, now) = match ways::recall(site, level) {
+        Recalled::Deferred(way, now) => (way, now),
+        Recalled::ThroughLog => return false,
+        Recalled::Unknown => {
+            return learn_and_send(site, level, target, &|payload| arguments.push(payload));
+        }
+    };
     let Some(size) = arguments.size() else {
         send_mixed(way, now, &|payload| arguments.push(payload));
         return true;
@@ -35,6 +42,17 @@ pub(super) fn send(site: &Site, level: Level, target: &str, arguments: &impl Arg
         send_as_line(way, now, size, &|room| _ = arguments.put(room));
     }
     true
+}
+
+#[cold]
+#[inline(never)]
+fn learn_and_send(
+    site: &Site,
+    level: Level,
+    target: &str,
+    fill: &dyn Fn(&mut Payload<'_>),
+) -> bool {
+    ways::learn(site, level, target).map(|(way, now)| send_mixed(way, now, fill)).is_some()
 }
 
 #[inline(always)]

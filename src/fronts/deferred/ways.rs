@@ -7,7 +7,7 @@
 use super::site::Site;
 use crate::clock::{self, Moment, Time, Zone};
 use crate::dispatch::{self, Way};
-use crate::hint::{cold_path, likely_some};
+use crate::hint::{cold_path, likely_some, unlikely};
 use crate::os::{fork, per_thread};
 use log::Level;
 use std::cell::RefCell;
@@ -19,22 +19,21 @@ enum Slot {
     Deferred(Way),
 }
 
-/// What a table's content depends on, beside the offset.
+/// What a table's content depends on, beside the offset: the configuration, and whether UTC is forced.
+/// It is one word, since each record compares it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Setting {
-    configuration: usize,
-    local_zone: Zone,
-}
+struct Setting(usize);
 
 impl Setting {
     #[inline(always)]
     fn now() -> Self {
-        Self { configuration: dispatch::configuration_number(), local_zone: Zone::Local.in_force() }
+        let is_utc = Zone::Local.in_force() == Zone::Utc;
+        Self(dispatch::configuration_number() << 1 | usize::from(is_utc))
     }
 }
 
 struct Table {
-    setting: Option<Setting>,
+    setting: Setting,
     /// The local offset, and the latest second that is known to have it.
     offset: i32,
     second: i64,
@@ -44,43 +43,44 @@ struct Table {
 
 per_thread::declare! {
     const TABLE: RefCell<Table> =
-        RefCell::new(Table { setting: None, offset: 0, second: -1, slots: Vec::new() });
+        RefCell::new(Table { setting: Setting(0), offset: 0, second: -1, slots: Vec::new() });
 }
 
-/// A record's way and its moment. `None` if it must go through `log`.
+/// What the thread knows of a record's way.
+pub(super) enum Recalled {
+    Deferred(Way, Moment),
+    ThroughLog,
+    /// [`learn`] will tell.
+    Unknown,
+}
+
 #[inline(always)]
-pub(super) fn find(site: &Site, level: Level, target: &str) -> Option<(Way, Moment)> {
+pub(super) fn recall(site: &Site, level: Level) -> Recalled {
     #[cfg(feature = "tracing")]
-    if crate::spans::is_any_shown() {
-        return None;
+    if unlikely(crate::spans::is_any_shown()) {
+        return Recalled::ThroughLog;
     }
     let known = TABLE.with(
         #[inline(always)]
         |table| {
             let table = likely_some(table.try_borrow_mut().ok())?;
             let slot = *likely_some(table.slots.get(site.number(level)))?;
-            (table.setting == Some(Setting::now())).then_some((slot, table.second))
+            (table.setting == Setting::now()).then_some((slot, table.second))
         },
     );
-    if let Some((Slot::Deferred(way), second)) = known {
-        let now = clock::now();
-        if now.time.second == second {
-            return Some((way, now));
-        }
+    let Some((Slot::Deferred(way), second)) = known else {
         cold_path();
-    } else {
-        cold_path();
-        if let Some((Slot::ThroughLog, _)) = known {
-            return None;
-        }
-    }
-    learn(site, level, target)
+        let is_through_log = matches!(known, Some((Slot::ThroughLog, _)));
+        return if is_through_log { Recalled::ThroughLog } else { Recalled::Unknown };
+    };
+    let now = clock::now();
+    if unlikely(now.time.second != second) { Recalled::Unknown } else { Recalled::Deferred(way, now) }
 }
 
+/// A record's way and its moment. `None` if it must go through `log`.
+///
 /// What is logged meanwhile, as by an allocator, finds the table in use and goes through `log`.
-#[cold]
-#[inline(never)]
-fn learn(site: &Site, level: Level, target: &str) -> Option<(Way, Moment)> {
+pub(super) fn learn(site: &Site, level: Level, target: &str) -> Option<(Way, Moment)> {
     if fork::in_critical_section() {
         return None;
     }
@@ -105,7 +105,7 @@ fn learn(site: &Site, level: Level, target: &str) -> Option<(Way, Moment)> {
 impl Table {
     /// The setting is read before anything that is learnt under it.
     fn bring_up_to(&mut self, now: Time) {
-        let setting = Some(Setting::now());
+        let setting = Setting::now();
         let offset = Zone::Local.offset(now.second).local_minus_utc();
         if (setting, offset) != (self.setting, self.offset) {
             self.slots.fill(Slot::Unknown);
