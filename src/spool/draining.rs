@@ -69,9 +69,7 @@ impl Spool {
         let Some(mut guard) = likely_some(guard) else { return self.divert(entry.line) };
         self.catch_up(&mut guard.state, DrainScope::all(PathCheck::Routine));
         guard.state.driver.put_without_lane(entry);
-        if unlikely(guard.state.driver.has_news()) {
-            self.unlock(guard);
-        }
+        self.unlock(guard);
     }
 
     pub(super) fn write_through(&self, entry: Entry<'_>) {
@@ -225,8 +223,15 @@ impl Spool {
         self.unlock(guard);
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn unlock(&self, mut guard: DrainGuard<'_>) {
+        if unlikely(guard.state.driver.has_news()) {
+            self.unlock_and_tell(guard);
+        }
+    }
+
+    #[inline(never)]
+    fn unlock_and_tell(&self, mut guard: DrainGuard<'_>) {
         let state = &mut *guard.state;
         let gaps = if state.is_dumping() { [None, None] } else { state.driver.take_gaps() };
         let after_unlock = state.driver.take_after_unlock();

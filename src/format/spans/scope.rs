@@ -24,7 +24,6 @@ const STYLES: usize = Style::TracingJson as usize + 1;
 /// Adds one span, given its name and its values, and whatever parts it from the next.
 pub(super) type Writer = fn(&mut Line, &str, &Fields);
 
-#[derive(Default)]
 struct Kept {
     text: Line,
     /// From the root on.
@@ -64,12 +63,12 @@ pub(super) fn with(span: Span, style: Style, write: Writer, mut work: impl FnMut
     let was_kept = KEPT.with(|kept| {
         let kept = &mut kept.try_borrow_mut().ok()?[style as usize];
         kept.update(span, write).then(|| work(kept.scope()));
-        (kept.text.len() > KEPT_ROOM).then(|| *kept = Kept::default());
+        (kept.text.len() > KEPT_ROOM).then(|| *kept = Kept::NONE);
         Some(())
     });
     #[cold]
     fn without_keeping(span: Span, write: Writer, work: &mut dyn FnMut(Scope<'_>)) {
-        let mut kept = Kept::default();
+        let mut kept = Kept::NONE;
         kept.update(span, write).then(|| work(kept.scope()));
     }
     if was_kept.is_none() {

@@ -74,7 +74,11 @@ pub(super) fn recall(site: &Site, level: Level) -> Recalled {
         return if is_through_log { Recalled::ThroughLog } else { Recalled::Unknown };
     };
     let now = clock::now();
-    if unlikely(now.time.second != second) { Recalled::Unknown } else { Recalled::Deferred(way, now) }
+    if unlikely(now.time.second != second) {
+        Recalled::Unknown
+    } else {
+        Recalled::Deferred(way, now)
+    }
 }
 
 /// A record's way and its moment. `None` if it must go through `log`.
