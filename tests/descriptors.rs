@@ -15,7 +15,7 @@ const MANY: usize = 200;
 
 fn close_from(first: i32) {
     // SAFETY: nothing in the scenario uses the descriptors but the logger, which must cope.
-    (first..200).for_each(|fd| _ = unsafe { libc::close(fd) });
+    (first..1024).for_each(|fd| _ = unsafe { libc::close(fd) });
 }
 
 /// Enough to get the log's number, unless the scenario asks for few.
@@ -79,6 +79,33 @@ fn records_arrive_and_the_programs_files_are_neither_written_nor_closed() {
             pipe.read_to_string(&mut text).unwrap();
             assert_eq!((count_numbered(&text), child.read("own")), (vec![100], ".".repeat(own)));
         }
+    }
+}
+
+/// With several threads, that takes Linux some ten milliseconds.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_table_of_descriptors_is_not_enlarged_while_there_are_threads() {
+    let child = scenario(|| {
+        let table_size = || {
+            let status = read("/proc/self/status");
+            status.lines().find(|line| line.starts_with("FDSize:")).unwrap().to_owned()
+        };
+        let start = || file_logger().write_mode(mode()).start().unwrap();
+        // The child has a single thread, and the smallest table whatever was inherited.
+        close_from(3);
+        unix::join(unix::fork(|| {
+            let early = (case() == "logger first").then(start);
+            on_idle_thread(|| ());
+            let before = table_size();
+            let handle = early.unwrap_or_else(start);
+            info!("0 0");
+            handle.reopen_output().unwrap();
+            assert_eq!(table_size(), before);
+        }));
+    });
+    for case in ["logger first", "thread first"] {
+        child.case(case).in_each_mode().for_each(|child| assert_eq!(child.run().log(), "0 0\n"));
     }
 }
 

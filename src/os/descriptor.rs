@@ -28,9 +28,9 @@ impl<T: Open> Descriptor<T> {
         Self::at_or_above(open, 3)
     }
 
-    /// As [`new`](Self::new), with a high number if the process may have one.
+    /// As [`new`](Self::new), with a [high number](super::high_number) if the process may have one.
     pub(crate) fn with_high_number(open: T) -> io::Result<Self> {
-        Self::at_or_above(open, 160)
+        Self::at_or_above(open, super::high_number::least())
     }
 
     fn at_or_above(open: T, number: i32) -> io::Result<Self> {

@@ -9,6 +9,7 @@ mod descriptor;
 pub(crate) mod exit;
 pub(crate) mod file;
 pub(crate) mod fork;
+pub(crate) mod high_number;
 #[cfg(any(feature = "formats", feature = "otlp"))]
 pub(crate) mod ids;
 mod lock;

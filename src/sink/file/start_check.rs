@@ -5,8 +5,8 @@ use super::rotator::Rotator;
 use super::settings::FileSettings;
 use crate::Error;
 use crate::error::at;
-use crate::os::Descriptor;
 use crate::os::file::{self, FileId, Status};
+use crate::os::{Descriptor, high_number};
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -37,6 +37,7 @@ pub(super) fn check_writable(
         return Err(at(folder)(io::ErrorKind::NotADirectory.into()).into());
     }
     fs::create_dir_all(folder).map_err(at(folder))?;
+    high_number::make_room();
 
     let mut path = folder.join(settings.sample_name(second));
     let append_to = |path: &Path| File::options().append(true).open(path);
