@@ -13,14 +13,15 @@ const CHUNK: usize = 64 << 10;
 
 /// Replaces `plain` with its `.gz`, which is first written to `unfinished`.
 pub(super) fn replace(plain: &Path, unfinished: &Path) -> io::Result<()> {
-    let packed = with_ending(plain, GZ);
+    // First, since another process may just have done this. The file is then not found.
+    let (source, packed) = (File::open(plain)?, with_ending(plain, GZ));
     if packed.symlink_metadata().is_err() {
-        write(plain, unfinished).and_then(|()| fs::rename(unfinished, &packed)).inspect_err(
+        write(source, unfinished).and_then(|()| fs::rename(unfinished, &packed)).inspect_err(
             |_| {
                 let _ = fs::remove_file(unfinished);
             },
         )?;
-    } else if !holds_the_same(&packed, plain).unwrap_or(false) {
+    } else if !holds_the_same(&packed, source).unwrap_or(false) {
         return Err(io::Error::other(
             "a different or damaged .gz of that name exists; keeping both",
         ));
@@ -28,8 +29,7 @@ pub(super) fn replace(plain: &Path, unfinished: &Path) -> io::Result<()> {
     fs::remove_file(plain)
 }
 
-fn write(plain: &Path, unfinished: &Path) -> io::Result<()> {
-    let source = File::open(plain)?;
+fn write(source: File, unfinished: &Path) -> io::Result<()> {
     let metadata = source.metadata()?;
     let _ = fs::remove_file(unfinished);
     let target = File::create_new(unfinished)?;
@@ -43,10 +43,9 @@ fn write(plain: &Path, unfinished: &Path) -> io::Result<()> {
     target.sync_all()
 }
 
-fn holds_the_same(packed: &Path, plain: &Path) -> io::Result<bool> {
+fn holds_the_same(packed: &Path, plain: File) -> io::Result<bool> {
     let mut packed = MultiGzDecoder::new(File::open(packed)?);
-    let (mut plain, mut unpacked) =
-        (BufReader::with_capacity(CHUNK, File::open(plain)?), vec![0; CHUNK]);
+    let (mut plain, mut unpacked) = (BufReader::with_capacity(CHUNK, plain), vec![0; CHUNK]);
     loop {
         let expected = plain.fill_buf()?;
         let len = expected.len();
@@ -59,4 +58,13 @@ fn holds_the_same(packed: &Path, plain: &Path) -> io::Result<bool> {
         }
         plain.consume(len);
     }
+}
+
+#[test]
+fn an_archive_that_another_process_has_just_replaced_is_not_found() {
+    let folder = tempfile::tempdir().unwrap();
+    let [plain, unfinished] = ["log", "unfinished"].map(|name| folder.path().join(name));
+    fs::write(&plain, "text").unwrap();
+    replace(&plain, &unfinished).unwrap();
+    assert_eq!(replace(&plain, &unfinished).unwrap_err().kind(), io::ErrorKind::NotFound);
 }
