@@ -4,12 +4,11 @@ use super::settings::FileSettings;
 use crate::clock::Time;
 use crate::os::Descriptor;
 use crate::os::file::{self, Access, FileId, InUseWriter, RootSnapshot, Status};
-use crate::os::time::Instant;
 use crate::sink::{Batch, LastLine, PartialWrite};
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 #[derive(Debug)]
 pub(super) struct LiveFile {
@@ -172,16 +171,14 @@ impl LiveFile {
         Ok(())
     }
 
-    /// `now` is the present, if the caller has just read it.
     #[inline(always)]
     pub(super) fn append(
         &mut self,
         settings: &FileSettings,
         batch: Batch<'_>,
-        now: Option<Instant>,
     ) -> Result<(), PartialWrite> {
         let mut last_line = self.last_line;
-        let mut file = Appender { live: self, settings, now };
+        let mut file = Appender(self, settings);
         let ended = last_line.end_if_torn(&mut file)?;
         let outcome = last_line.append(&mut file, batch);
         (self.last_line, self.len) = (last_line, self.len + ended as u64);
@@ -217,19 +214,14 @@ impl LiveFile {
     }
 }
 
-struct Appender<'a> {
-    live: &'a mut LiveFile,
-    settings: &'a FileSettings,
-    /// For the first write only, which may take long.
-    now: Option<Instant>,
-}
+struct Appender<'a>(&'a mut LiveFile, &'a FileSettings);
 
 impl Write for Appender<'_> {
     #[inline(always)]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let now = self.now.take().unwrap_or_else(Instant::now);
-        if now < self.live.trusted_until {
-            if let Ok(written) = self.live.file.get_unasked().write(bytes) {
+        let now = Instant::now();
+        if now < self.0.trusted_until {
+            if let Ok(written) = self.0.file.get_unasked().write(bytes) {
                 return Ok(written);
             }
         }
@@ -244,7 +236,7 @@ impl Write for Appender<'_> {
 impl Appender<'_> {
     #[inline(never)]
     fn ask_and_write(&mut self, bytes: &[u8], now: Instant) -> io::Result<usize> {
-        let Self { live, settings, .. } = self;
+        let Self(live, settings) = self;
         #[cfg(unix)]
         if !live.is_regular() {
             return crate::os::Pipe(std::os::fd::AsRawFd::as_raw_fd(live.file(settings)?))

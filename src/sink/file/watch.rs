@@ -22,8 +22,6 @@ pub(super) struct FileWatch {
     last_in_place: Instant,
     /// Something has been written since the last check.
     pub(super) unconfirmed: bool,
-    /// The time of the latest call of `start_check`, if that found no check due.
-    pub(super) passed_at: Option<Instant>,
 }
 
 impl FileWatch {
@@ -34,7 +32,6 @@ impl FileWatch {
             spare_checks: SPARE_CHECKS,
             last_in_place: now,
             unconfirmed: false,
-            passed_at: None,
         }
     }
 
@@ -44,13 +41,10 @@ impl FileWatch {
         if now - self.interval_start >= CHECK_INTERVAL {
             (self.interval_start, self.spare_checks) = (now, SPARE_CHECKS);
         } else if path_check == PathCheck::Routine {
-            let Some(left) = self.spare_checks.checked_sub(1) else {
-                self.passed_at = Some(now);
-                return false;
-            };
+            let Some(left) = self.spare_checks.checked_sub(1) else { return false };
             self.spare_checks = left;
         }
-        (self.unconfirmed, self.passed_at) = (false, None);
+        self.unconfirmed = false;
         true
     }
 

@@ -37,10 +37,8 @@ impl Sink for FileSink {
 
     fn write(&mut self, batch: Batch<'_>) -> Result<(), PartialWrite> {
         self.watch.unconfirmed = true;
-        // A single record is written right after `prepare`, whose reading of the clock serves again.
-        let now = self.watch.passed_at.take().filter(|_| batch.ends.len() == 1);
         match &mut self.live {
-            Some(live) => live.append(&self.settings, batch, now),
+            Some(live) => live.append(&self.settings, batch),
             None => Err(PartialWrite { written: 0, error: io::ErrorKind::NotFound.into() }),
         }
     }
