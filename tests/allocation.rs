@@ -1,7 +1,7 @@
 //! A steady-state log call allocates nothing.
 
 mod support;
-use support::counting::{Counting, allocations};
+use support::counting::{Counting, allocations, grow_lane};
 use support::*;
 
 #[global_allocator]
@@ -43,6 +43,7 @@ fn a_log_call_allocates_nothing() {
 fn no_write_mode_allocates_with_a_built_in_format() {
     let child = scenario(|| {
         file_logger().format(logspool::with_thread).write_mode(mode()).start().unwrap();
+        grow_lane();
         print_allocations(|n| match n {
             175_000 => log::warn!("a call site that is first met late"),
             _ => log::info!("request {n}"),

@@ -1,7 +1,7 @@
 //! The macros before, beside and after all that a logger can be.
 
 use crate::deferring_logger;
-use crate::support::counting::{allocations, own_allocations};
+use crate::support::counting::{allocations, grow_lane, own_allocations};
 use crate::support::*;
 use logspool::deferred::{info, warn};
 use logspool::filter::{LogLineFilter, LogLineWriter};
@@ -174,6 +174,7 @@ fn log_request(n: u32) {
 fn neither_a_call_nor_the_drain_allocates() {
     let child = scenario(|| {
         let _logger = deferring_logger().format(logspool::with_thread).start().unwrap();
+        grow_lane();
         (100_000..125_000).for_each(log_request);
         let before = allocations();
         (125_000..150_000).for_each(log_request);
@@ -194,6 +195,21 @@ fn nor_does_a_call_in_crash_safe_mode() {
         };
         burst();
         print!("{}", (0..100).map(|_| burst()).sum::<usize>());
+    });
+    assert_eq!(child.mode("async").run().stdout, "0");
+}
+
+#[test]
+fn nor_does_the_first_call_of_a_second_with_a_longer_value() {
+    let child = scenario(|| {
+        let _logger = deferring_logger().start().unwrap();
+        let log = |text: &str| info!("{text}");
+        let long = "x".repeat(1_500);
+        (0..2).for_each(|_| log("short"));
+        thread::sleep(std::time::Duration::from_millis(1_100));
+        let before = own_allocations();
+        log(&long);
+        print!("{}", own_allocations() - before);
     });
     assert_eq!(child.mode("async").run().stdout, "0");
 }

@@ -43,3 +43,8 @@ unsafe impl GlobalAlloc for Counting {
         unsafe { System.dealloc(pointer, layout) }
     }
 }
+
+/// Has this thread's lane grow to its full size, which it otherwise does whenever the drain first falls behind.
+pub fn grow_lane() {
+    log::info!("{}", "x".repeat(100 << 10));
+}

@@ -20,16 +20,24 @@ const MAX_VALUE_BYTES: usize = MAX_PAYLOAD - Trailer::SIZE;
 #[inline(never)]
 pub(super) fn send(site: &Site, level: Level, target: &str, arguments: &impl Arguments) -> bool {
     // No rare case comes back to the usual record's way, which can so stay in registers.
-    let (way, now) = match ways::recall(site, level) {
-        Recalled::Deferred(way, now) => (way, now),
+    match ways::recall(site, level) {
+        Recalled::Deferred(way, now) => send_by(way, now, arguments),
         Recalled::ThroughLog => return false,
-        Recalled::Unknown => {
-            return learn_and_send(site, level, target, &|payload| arguments.push(payload));
-        }
-    };
+        Recalled::Unknown => return learn_and_send(site, level, target, arguments),
+    }
+    true
+}
+
+#[cold]
+#[inline(never)]
+fn learn_and_send(site: &Site, level: Level, target: &str, arguments: &dyn Arguments) -> bool {
+    ways::learn(site, level, target).map(|(way, now)| send_by(way, now, arguments)).is_some()
+}
+
+#[inline(always)]
+fn send_by(way: Way, now: Moment, arguments: &(impl Arguments + ?Sized)) {
     let Some(size) = arguments.size() else {
-        send_mixed(way, now, &|payload| arguments.push(payload));
-        return true;
+        return send_mixed(way, now, &|payload| arguments.push(payload));
     };
     if !push(
         way,
@@ -41,18 +49,6 @@ pub(super) fn send(site: &Site, level: Level, target: &str, arguments: &impl Arg
         cold_path();
         send_as_line(way, now, size, &|room| _ = arguments.put(room));
     }
-    true
-}
-
-#[cold]
-#[inline(never)]
-fn learn_and_send(
-    site: &Site,
-    level: Level,
-    target: &str,
-    fill: &dyn Fn(&mut Payload<'_>),
-) -> bool {
-    ways::learn(site, level, target).map(|(way, now)| send_mixed(way, now, fill)).is_some()
 }
 
 #[inline(always)]
