@@ -102,6 +102,12 @@ fn the_table_of_descriptors_is_not_enlarged_while_there_are_threads() {
             info!("0 0");
             handle.reopen_output().unwrap();
             assert_eq!(table_size(), before);
+            if case() == "logger first" {
+                let is_log = |fd| {
+                    fs::read_link(format!("/proc/self/fd/{fd}")).is_ok_and(|to| to.ends_with(LOG))
+                };
+                assert!((160..170).any(is_log));
+            }
         }));
     });
     for case in ["logger first", "thread first"] {

@@ -24,12 +24,13 @@ pub(crate) fn make_room() {
         use std::os::{fd::AsRawFd, unix::fs::MetadataExt};
         // The folder has two links, and one more for each thread.
         if threads.metadata().is_ok_and(|found| found.nlink() == 3) {
-            // SAFETY: the calls touch no memory, and the number that is closed has no other owner.
-            unsafe {
-                let copy = libc::fcntl(threads.as_raw_fd(), libc::F_DUPFD_CLOEXEC, HIGH);
-                (copy >= 0).then(|| libc::close(copy));
+            // SAFETY: the call touches no memory.
+            let copy = unsafe { libc::fcntl(threads.as_raw_fd(), libc::F_DUPFD_CLOEXEC, HIGH) };
+            if copy >= 0 {
+                // SAFETY: the number has no other owner.
+                unsafe { libc::close(copy) };
+                LEAST.store(HIGH, Ordering::Relaxed);
             }
-            LEAST.store(HIGH, Ordering::Relaxed);
         }
     }
 }
