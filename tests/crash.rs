@@ -234,7 +234,10 @@ fn a_removed_spool_is_made_again() {
         let logger = file_logger().log_to_file(FileSpec::try_from("logs/app.log").unwrap());
         let handle = logger.write_mode(WriteMode::BufferDontFlush).crash_safe().start().unwrap();
         info!("0 0");
+        handle.flush();
+        info!("0 1");
         if case() == "reused number" {
+            fs::write("logs/app.log", "").unwrap();
             fs::rename("logs/app.log", "aside").unwrap();
         }
         fs::remove_dir_all("logs").unwrap();
@@ -244,14 +247,14 @@ fn a_removed_spool_is_made_again() {
             fs::rename("aside", "logs/app.log").unwrap();
         }
         handle.flush();
-        info!("0 1");
+        info!("0 2");
         exit_abruptly();
     });
     for case in ["any number", "reused number"] {
         let child = child.fresh().case(case);
         child.run();
         assert_eq!(logspool::recover(child.path("logs")).unwrap(), 1, "{case}");
-        assert_eq!(count_numbered(&child.read("logs/app.log")), [2], "{case}");
+        assert_eq!(child.read("logs/app.log"), "0 1\n0 2\n", "{case}");
     }
 }
 

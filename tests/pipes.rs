@@ -7,7 +7,7 @@ use std::io::{self, Read};
 use std::process::{self, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use support::*;
 
 /// All that `pipe` gives, read so slowly that it is mostly full.
@@ -67,6 +67,15 @@ fn no_record_begins_in_the_middle_of_a_printed_line() {
     for (stream, size) in [("stderr", ""), ("stderr", "1KiB"), ("stdout", ""), ("stdout", "1KiB")] {
         let outcome = to_stream(&child, stream, size).case(stream).run();
         assert_eq!(count_numbered(&(outcome.stdout + &outcome.stderr)), [10_000, 10_000, 3_000]);
+    }
+    #[cfg(unix)]
+    {
+        let child = to_stream(&child, "stdout", "16KiB").case("stdout");
+        let mut running = child.spawn_with(|command| _ = command.stdout(Stdio::piped()));
+        let text = read_slowly(running.child.stdout.take().unwrap());
+        let (_, text) = text.split_once(START_OF_OUTPUT).unwrap();
+        assert_eq!(count_numbered(text), [10_000, 10_000, 3_000]);
+        running.succeed();
     }
 }
 
@@ -187,12 +196,17 @@ fn init_ends_beside_a_stalled_stream() {
     let child = scenario(|| {
         logspool::init().unwrap();
         log_until_stuck();
+        std::fs::write("ending", "").unwrap();
         process::exit(3);
     });
     for size in ["", "4096"] {
         let child = to_stream(&child, "stderr", size);
         let running = child.spawn_with(|command| _ = command.stderr(Stdio::piped()));
+        wait_until("it is ending", || child.path("ending").exists());
+        let start = Instant::now();
         assert_eq!(running.wait().status.code(), Some(3));
+        // It gives up after 2 s. The rest is for a busy machine.
+        assert!(start.elapsed() < Duration::from_secs(15), "{:?}", start.elapsed());
     }
 }
 

@@ -102,6 +102,10 @@ fn start_in(format: &str) -> logspool::LoggerHandle {
         "tracing-json" => logger.format(logspool::tracing_bridge::tracing_json_format),
         #[cfg(feature = "json")]
         "ecs" => logger.template(logspool::JsonLayout::ecs().build().unwrap()).field("n", 1),
+        #[cfg(feature = "formats")]
+        "env_logger" => logger.template(Template::env_logger()),
+        #[cfg(feature = "formats")]
+        "pretty" => logger.template(Template::pretty()),
         template => logger.template(Template::parse(template).unwrap()),
     };
     logger.start().unwrap()
@@ -124,6 +128,16 @@ fn so_do_the_coloured_and_the_structured_ones() {
         log_all_kinds();
     });
     check_formats(&child, &["colored", "json", "logfmt", "tracing", "tracing-json", "ecs"]);
+}
+
+#[cfg(feature = "formats")]
+#[test]
+fn so_do_the_presets() {
+    let child = scenario(|| {
+        let _logger = start_in(&case());
+        log_all_kinds();
+    });
+    check_formats(&child, &["env_logger", "pretty"]);
 }
 
 #[test]
@@ -167,6 +181,7 @@ fn a_time_pattern_is_deferred_only_if_it_has_a_hole_for_all_that_changes() {
             .env("TZ", "UTC")
             .run()
             .log();
+        assert_eq!(log.lines().count(), 6);
         for (shown, micros) in log.lines().map(|line| line.split_once('|').unwrap()) {
             let shown = chrono::NaiveDateTime::parse_from_str(shown, pattern).unwrap().and_utc();
             let slack = if pattern == "%s" { 1_000_000 } else { 2_000 };

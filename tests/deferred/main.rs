@@ -52,19 +52,20 @@ fn count_equal_pairs(log: &str) -> usize {
     count
 }
 
-/// With zeros for the digits of each `2026-03-14T09:26:53.589793`.
+/// With zeros for the digits of each time, such as `2026-03-14T09:26:53.589793`.
 fn without_times(text: &str) -> Vec<u8> {
-    const SHAPE: &[u8] = b"0000-00-00?00:00:00.000000";
     let mut text = text.as_bytes().to_vec();
     let fits = |(due, found): (&u8, &u8)| match due {
         b'0' => found.is_ascii_digit(),
         b'?' => true,
         _ => due == found,
     };
-    for start in 0..(text.len() + 1).saturating_sub(SHAPE.len()) {
-        if SHAPE.iter().zip(&text[start..]).all(fits) {
-            let digits = text[start..][..SHAPE.len()].iter_mut().filter(|it| it.is_ascii_digit());
-            digits.for_each(|digit| *digit = b'0');
+    for shape in [&b"0000-00-00?00:00:00.000000"[..], b"0000-00-00T00:00:00Z", b"00:00:00.000 "] {
+        for start in 0..(text.len() + 1).saturating_sub(shape.len()) {
+            if shape.iter().zip(&text[start..]).all(fits) {
+                let time = text[start..][..shape.len()].iter_mut();
+                time.filter(|it| it.is_ascii_digit()).for_each(|digit| *digit = b'0');
+            }
         }
     }
     text

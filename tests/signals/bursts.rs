@@ -7,11 +7,19 @@ fn without_an_interval_a_burst_is_written_as_soon_as_it_ends() {
     let child = scenario(|| {
         logspool::init().unwrap();
         // The interval would take 875 ms each time, and so far more than a scenario may.
-        for n in 0..100 {
+        let wait_for_record = |n| {
+            let start = std::time::Instant::now();
             info!("0 {n}");
-            wait_until("it is written", || read(LOG).lines().count() > n);
+            while read(LOG).lines().count() <= n {
+                thread::sleep(Duration::from_micros(500));
+            }
+            let wait = start.elapsed();
             thread::sleep(Duration::from_millis(n as u64 % 5 * 10));
-        }
+            wait
+        };
+        // A busy machine may delay any one of them.
+        let prompt = (0..100).map(wait_for_record).filter(|wait| wait.as_millis() < 20).count();
+        assert!(prompt >= 25, "{prompt}");
         #[cfg(target_os = "linux")]
         wait_until("the logger's threads sleep", || {
             let wake_ups = || {

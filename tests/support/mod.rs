@@ -24,7 +24,7 @@ use tempfile::TempDir;
 
 const IN_CHILD: &str = "LOGSPOOL_TEST_CHILD";
 const RUNNER: &str = "LOGSPOOL_TEST_RUNNER";
-const START_OF_OUTPUT: &str = "-- scenario --\n";
+pub const START_OF_OUTPUT: &str = "-- scenario --\n";
 /// The log file that [`Scenario::to_file`] names.
 pub const LOG: &str = "app.log";
 /// How long anything may take before it counts as a hang.
