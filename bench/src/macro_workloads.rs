@@ -15,7 +15,7 @@ const PAUSE: Duration = Duration::from_micros(100);
 pub static BURST_MEANS: Workload = Workload {
     name: "burst-means",
     length: Length::Records(4_000 * BURST),
-    turns: 3,
+    turns: 5,
     log: |share| with_call(share, Means),
     ..FLOOD
 };
