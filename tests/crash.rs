@@ -233,16 +233,19 @@ fn a_removed_spool_is_made_again() {
     let child = scenario(|| {
         let logger = file_logger().log_to_file(FileSpec::try_from("logs/app.log").unwrap());
         let handle = logger.write_mode(WriteMode::BufferDontFlush).crash_safe().start().unwrap();
-        info!("0 0");
-        handle.flush();
+        let is_number_reused = case().ends_with("reused number");
+        if case().starts_with("written") {
+            info!("0 0");
+            handle.flush();
+        }
         info!("0 1");
-        if case() == "reused number" {
+        if is_number_reused {
             fs::write("logs/app.log", "").unwrap();
             fs::rename("logs/app.log", "aside").unwrap();
         }
         fs::remove_dir_all("logs").unwrap();
         // A file system may give the new log the inode of the old one. This does so for certain.
-        if case() == "reused number" {
+        if is_number_reused {
             fs::create_dir("logs").unwrap();
             fs::rename("aside", "logs/app.log").unwrap();
         }
@@ -250,7 +253,7 @@ fn a_removed_spool_is_made_again() {
         info!("0 2");
         exit_abruptly();
     });
-    for case in ["any number", "reused number"] {
+    for case in ["empty", "empty, reused number", "written", "written, reused number"] {
         let child = child.fresh().case(case);
         child.run();
         assert_eq!(logspool::recover(child.path("logs")).unwrap(), 1, "{case}");
