@@ -7,8 +7,13 @@ use log::{Level, Record, info};
 use logspool::writers::{FileLogWriter, LogWriter};
 use logspool::{DeferredNow, FileSpec, Template};
 use proptest::prelude::*;
-use std::time::{Duration, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use support::*;
+
+/// Windows keeps it only to 100 ns.
+fn time(nanos: u64) -> SystemTime {
+    UNIX_EPOCH + Duration::from_nanos(nanos)
+}
 
 /// The lines of records with these times, in nanoseconds, and messages.
 fn lines(template: &str, records: &[(u64, &str)]) -> String {
@@ -19,7 +24,7 @@ fn lines(template: &str, records: &[(u64, &str)]) -> String {
     for (nanos, message) in records {
         let mut record = Record::builder();
         record.file_static(Some("a.rs")).module_path_static(Some("a")).line(Some(1));
-        let mut now = DeferredNow::from(UNIX_EPOCH + Duration::from_nanos(*nanos));
+        let mut now = DeferredNow::from(time(*nanos));
         writer.write(&mut now, &record.args(format_args!("{message}")).build()).unwrap();
     }
     read(path)
@@ -35,7 +40,7 @@ proptest! {
     ) {
         let records = [0, 1, 7_000, 1_000_000_000, 0].map(|later| (start + later, ""));
         let line = |&(nanos, _): &(u64, _)| {
-            format!("{}|\n", DateTime::<Utc>::from_timestamp_nanos(nanos as i64).format(&pattern))
+            format!("{}|\n", DateTime::<Utc>::from(time(nanos)).format(&pattern))
         };
         prop_assert_eq!(lines(&format!("{{timestamp:{pattern}}}|"), &records), records.iter().map(line).collect::<String>());
     }
