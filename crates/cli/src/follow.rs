@@ -9,7 +9,7 @@ use crate::history::{Log, Member, in_order};
 use crate::names::Place;
 use crate::part::{Part, WHOLE};
 use crate::trouble::Trouble;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
@@ -42,9 +42,13 @@ pub(crate) struct Follower<'a> {
 type Found = (Member, Option<Held>);
 
 impl<'a> Follower<'a> {
+    fn new(log: &'a Log) -> Self {
+        Self { log, known: BTreeSet::new(), held: Vec::new(), listed_at: None }
+    }
+
     /// Takes its place after the last whole line, and gives all before that.
     pub(crate) fn at_end(log: &'a Log, trouble: &mut Trouble) -> io::Result<(Self, Vec<Earlier>)> {
-        let mut follower = Self { log, known: BTreeSet::new(), held: Vec::new(), listed_at: None };
+        let mut follower = Self::new(log);
         let (found, mut earlier) = (follower.look(trouble)?, Vec::new());
         let members: Vec<_> = found.iter().map(|(member, _)| member.clone()).collect();
         for (n, (member, held)) in (1..).zip(found) {
@@ -71,13 +75,25 @@ impl<'a> Follower<'a> {
             return Ok(Vec::new());
         }
         self.listed_at = changed.filter(|time| time.elapsed().is_ok_and(|age| age > TIME_STEP));
+        self.look_with(Log::list, trouble)
+    }
 
-        // If a live file has its name both before and after a listing, no archive in that is newer.
-        let mut members = self.log.list()?;
+    /// A listing may miss a file that gets its name meanwhile, or is compressed. So the first one, with
+    /// the live files that are then opened, only says how far to go. All older archives have their
+    /// names by then, and each is compressed once, so that one of two more listings has it.
+    fn look_with(
+        &mut self,
+        mut list: impl FnMut(&Log) -> io::Result<BTreeMap<PathBuf, Member>>,
+        trouble: &mut Trouble,
+    ) -> io::Result<Vec<Found>> {
+        let mut members = list(self.log)?;
         let first_seen: BTreeSet<_> = members.keys().cloned().collect();
         let mut live: Vec<_> =
             members.values().filter_map(|it| self.open_live(it, trouble)).collect();
-        members.append(&mut self.log.list()?);
+        for _ in 0..2 {
+            members.append(&mut list(self.log)?);
+        }
+        // If a live file has its name both before and after a listing, no archive in that is newer.
         live.retain(Held::has_its_name);
 
         self.known.retain(|path| members.contains_key(path));
@@ -86,7 +102,6 @@ impl<'a> Follower<'a> {
             false => !self.known.contains(&member.path),
         };
         let mut new = in_order(members.into_values().filter(is_new));
-        // The first listing may have missed an archive between two others, and the second one after them.
         new.truncate(
             new.iter().rposition(|it| first_seen.contains(&it.path)).map_or(0, |last| last + 1),
         );
@@ -198,5 +213,30 @@ impl<'a> Follower<'a> {
             let lingers = newer.len() <= LINGERING && held.last_growth.elapsed() < LINGER;
             newer.is_empty() || lingers || may_grow
         });
+    }
+}
+
+#[test]
+fn an_archive_that_a_listing_misses_still_comes_before_the_live_file() {
+    use std::fs;
+    for missed_by in [2, 3] {
+        let folder = tempfile::tempdir().unwrap();
+        let [archive, live] =
+            ["app_r00000.log", "app_rCURRENT.log"].map(|name| folder.path().join(name));
+        fs::write(&live, "0\n").unwrap();
+        let (log, mut listings) = (Log::at(&live).unwrap(), 0);
+        let list = |log: &Log| {
+            let mut members = log.list()?;
+            listings += 1;
+            if listings == 1 {
+                fs::rename(&live, &archive).and_then(|()| fs::write(&live, "1\n"))?;
+            } else if listings == missed_by {
+                members.remove(&archive);
+            }
+            Ok(members)
+        };
+        let found = Follower::new(&log).look_with(list, &mut Trouble::default()).unwrap();
+        let paths: Vec<_> = found.into_iter().map(|(member, _)| member.path).collect();
+        assert_eq!(paths, [archive, live]);
     }
 }
