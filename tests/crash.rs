@@ -187,6 +187,19 @@ fn a_spool_of_an_unknown_version_is_left_alone() {
     assert!(contents() == before);
 }
 
+#[test]
+fn a_file_that_a_kill_left_unfinished_goes_with_its_spool() {
+    let child = scenario(|| {
+        start_and_end();
+    });
+    child.case("abruptly").run();
+    for file in ["target.tmp", "progress.tmp", "patterns.tmp"] {
+        fs::write(spool_of(&child).join(file), "half").unwrap();
+    }
+    assert_eq!(logspool::recover(child.path(LOG)).unwrap(), 50);
+    assert_eq!(names_in(child.path("")), [LOG]);
+}
+
 /// Whatever later versions write, they must go on reading this.
 #[cfg(target_endian = "little")]
 #[test]

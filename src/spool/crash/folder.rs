@@ -71,9 +71,14 @@ pub(super) fn create(path: &Path) -> io::Result<File> {
     file::open_plain(File::options().read(true).write(true).create_new(true), path)
 }
 
+/// Where [`replace`] writes first. A kill may leave it behind.
+fn unfinished(path: &Path) -> PathBuf {
+    path.with_extension("tmp")
+}
+
 /// Gives a file of a spool its content in one step.
 pub(super) fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
-    let unfinished = path.with_extension("tmp");
+    let unfinished = unfinished(path);
     let _ = fs::remove_file(&unfinished);
     create(&unfinished)?.write_all(content)?;
     fs::rename(unfinished, path)
@@ -229,7 +234,8 @@ impl Folder {
             }
         }
         // The patterns go after all files whose version calls for them.
-        for path in [open.inside().join(PATTERNS), marker, open.inside().join(LOCK)] {
+        let patterns = open.inside().join(PATTERNS);
+        for path in [unfinished(&patterns), patterns, marker, open.inside().join(LOCK)] {
             let _ = fs::remove_file(path);
         }
         drop(self);
