@@ -25,10 +25,28 @@
 //! written for flexi_logger or minimal_logger run unchanged. The README leads to the rest of the manual.
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(unsafe_code)]
+// What no chosen feature reaches is not compiled into a program, and needs no `cfg` of its own. A build
+// with all features still finds what nothing uses.
+#![cfg_attr(
+    not(all(
+        feature = "buffer_writer",
+        feature = "default",
+        feature = "journald",
+        feature = "logfmt",
+        feature = "macros",
+        feature = "otlp",
+        feature = "recorder",
+        feature = "syslog_writer",
+        feature = "trc",
+    )),
+    allow(dead_code, unused_imports, unused_macros)
+)]
 
 mod clock;
 mod compat;
 mod dispatch;
+mod entry;
+mod environment;
 mod error;
 mod format;
 mod fronts;
@@ -38,27 +56,29 @@ mod os;
 mod setup;
 mod sink;
 mod sort;
-#[cfg(feature = "tracing")]
 mod spans;
 mod spec;
 mod spool;
+mod stages;
 #[cfg(test)]
 mod testing;
+mod values;
 
 #[cfg(feature = "classic")]
 pub use compat::classic;
 #[cfg(feature = "trc")]
 pub use compat::trc;
 pub use dispatch::{AsAny, MinimalLogger};
+pub use environment::{init, shutdown};
 pub use error::{Error, Error as FlexiLoggerError};
+#[cfg(feature = "json")]
+pub use format::json::{JsonKey, JsonLayout, JsonTime, json_format};
 #[cfg(feature = "logfmt")]
-pub use format::logfmt_format;
+pub use format::logfmt::logfmt_format;
 pub use format::{
     AdaptiveFormat, DeferredNow, FormatFunction, TS_DASHES_BLANK_COLONS_DOT_BLANK, Template,
     default_format, detailed_format, opt_format, with_thread,
 };
-#[cfg(feature = "json")]
-pub use format::{JsonKey, JsonLayout, JsonTime, json_format};
 #[cfg(feature = "colors")]
 pub use format::{
     colored_default_format, colored_detailed_format, colored_opt_format, colored_with_thread, style,
@@ -70,7 +90,7 @@ pub use fronts::deferred;
 pub use fronts::tracing as tracing_bridge;
 pub use log::{Level, LevelFilter, Record};
 pub use notice::{ErrorChannel, Notice, NoticeKind};
-pub use setup::{Duplicate, Logger, LoggerHandle, init, shutdown};
+pub use setup::{Duplicate, Logger, LoggerHandle};
 pub use sink::file::{Age, Cleanup, Criterion, FileSpec, LogfileSelector, Naming};
 #[cfg(feature = "buffer_writer")]
 pub use sink::memory::Snapshot;

@@ -184,3 +184,30 @@ fn a_mistaken_format_in_the_variable_costs_no_message() {
         );
     }
 }
+
+#[test]
+fn templates_pad_as_format_does() {
+    let child = scenario(|| {
+        macro_rules! compare {
+            ($($specifier:literal)*) => {$(
+                if cfg!(feature = "formats") || !$specifier.ends_with(".3") {
+                    for (line, text) in [(7, ""), (42, "né"), (1_234_567, "longer than all")] {
+                        let template = ["{line:", $specifier, "}|{target:", $specifier, "}|{args:", $specifier, "}"];
+                        let template = logspool::Template::parse(&template.concat()).unwrap();
+                        let (logger, _handle) = file_logger().template(template).build().unwrap();
+                        let mut record = log::Record::builder();
+                        logger.log(&record.line(Some(line)).target(text).args(format_args!("{text}")).build());
+                        let due = format!(concat!("{0:", $specifier, "}|{1:", $specifier, "}|{1:", $specifier, "}\n"), line, text);
+                        assert_eq!(read(LOG), due, $specifier);
+                    }
+                }
+            )*};
+        }
+        compare! {
+            "5" "<5" "^5" ">5" "^6" "*<5" "é^5" "0>5" "0<5" "1^5" ".<5" ":>5" "<<5" " >5" "0" "00" "<0"
+            "05" "005" "<05" "^05" ">05" "*<05" "010"
+            ".3" "5.3" "05.3" ">5.3" "*^8.3" "<.3" "0.3"
+        }
+    });
+    child.run();
+}

@@ -81,6 +81,8 @@ fn with_call(share: Share, pace: impl Pace) -> Vec<Duration> {
             use crate::*;
             through!(ticklog::info)
         }
+        Macro::Tracing => tracing::info_span!("server", port = 8080)
+            .in_scope(|| pace.run(share.records, crate::span_workloads::serve)),
         Macro::None => Vec::new(),
     }
 }

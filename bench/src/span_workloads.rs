@@ -42,7 +42,7 @@ pub static DISABLED_SPAN: Workload = Workload {
 };
 
 #[inline(always)]
-fn serve(request: usize) {
+pub fn serve(request: usize) {
     info!(request, micros = request * 7 % 1000, path = black_box("/api/orders"), "request served");
 }
 

@@ -42,6 +42,8 @@ pub enum Macro {
     Deferred,
     Inqjet,
     Ticklog,
+    /// An event with three fields, inside a span.
+    Tracing,
     /// No call at all.
     None,
 }

@@ -49,3 +49,10 @@ pub(crate) struct Moment {
     pub(crate) stamp: u64,
     pub(crate) time: Time,
 }
+
+impl Moment {
+    /// For a line that goes to no lane.
+    pub(crate) fn at(time: Time) -> Self {
+        Self { stamp: 0, time }
+    }
+}

@@ -1,13 +1,12 @@
-//! One state of a logger, and what it does with a record.
+//! One state of a logger, and its plan for a record.
 
-#[cfg(feature = "routing")]
-use super::Afterwards;
-use super::{Output, Routes};
-use crate::clock;
-use crate::format::{LEVELS, Line};
-use crate::hint::cold_path;
-use crate::spec::{LogSpecification, Matcher};
-use log::{Level, LevelFilter, Record};
+use super::{Branch, Effect, Output, Selector, Stage, Wiring};
+use crate::entry::Entry;
+use crate::format::LEVELS;
+use crate::hint::unlikely;
+use crate::spec::{LogSpecification, Sieve, Subject};
+use crate::values::Constants;
+use log::{Level, LevelFilter};
 use std::sync::Arc;
 
 /// In a target such as `{Alert,_Default}`, the name of the ordinary way.
@@ -17,175 +16,194 @@ pub(super) const ORDINARY: &str = "_Default";
 /// It shares no cache line with what the heap has beside it.
 #[repr(align(64))]
 pub(crate) struct Configuration {
-    pub(crate) spec: LogSpecification,
-    pub(super) matcher: Matcher,
-    #[cfg(feature = "tracing")]
-    pub(super) span_filter: Option<crate::spec::SpanFilter>,
-    pub(crate) routes: Routes,
-    /// For each level, the output that its records go to, if that is all that happens to them.
-    pub(super) sole_outputs: [Option<Output>; LEVELS.len()],
+    pub(crate) sieve: Sieve,
+    /// The deepest level of any branch's own spec.
+    deepest_beside: LevelFilter,
+    /// The deepest level that anything takes.
+    pub(crate) max_level: LevelFilter,
+    ways: [Ways; LEVELS.len()],
+    pub(crate) wiring: Wiring,
+}
+
+/// What is known ahead of the records of one level.
+struct Ways {
+    /// The specs of the routes that may take them, and of the branch for leftovers.
+    routes: Vec<Arc<Sieve>>,
+    leftovers: Option<Arc<Sieve>>,
+    /// If no route does: the fast way of those that the spec takes, and of the leftovers.
+    taken: Option<Sole>,
+    left: Option<Sole>,
+}
+
+/// What the logger's spec says of a record.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Judgement {
+    Taken,
+    Left,
+    /// Its target names writers.
+    Addressed,
+}
+
+pub(crate) enum Plan<'a> {
+    Reject,
+    Sole(&'a Sole),
+    /// It goes through each stage to each branch.
+    Walk,
+}
+
+/// The fast way: one line in one output, and no stage that needs to read the record.
+pub(crate) struct Sole {
+    pub(crate) output: Output,
+    pub(crate) constants: Option<Arc<Constants>>,
+    pub(crate) gate: Option<Arc<dyn Stage>>,
+}
+
+impl Sole {
+    /// The fast way of the records of `level` that `sieve` takes for the branches that are `chosen`.
+    fn find(
+        wiring: &Wiring,
+        level: Level,
+        sieve: &Sieve,
+        chosen: fn(&Selector) -> bool,
+    ) -> Option<Self> {
+        let mut open = wiring.branches.iter().filter(|it| chosen(&it.selector) && it.takes(level));
+        let branch = open.next().filter(|_| open.next().is_none() && !sieve.reads_messages())?;
+        let mut sole =
+            Self { output: branch.plain_output(level)?.clone(), constants: None, gate: None };
+        for stage in wiring.stages.iter().filter(|it| !it.step().spares_branch(&branch.selector)) {
+            match stage.effect(level) {
+                Effect::None => {}
+                Effect::Constants(constants) => sole.constants = Some(Arc::clone(constants)),
+                // A second gate could refuse what the first has counted, which would then count it again.
+                Effect::Gate if sole.gate.is_none() => sole.gate = Some(Arc::clone(stage)),
+                Effect::Gate | Effect::Any => return None,
+            }
+        }
+        Some(sole)
+    }
+
+    /// Writes a log call's `entry`, unless the gate leaves it to the walk. Returns whether it did.
+    #[inline(always)]
+    pub(crate) fn write(&self, entry: Entry<'_>) -> bool {
+        let entry = Entry { constants: self.constants.as_deref(), ..entry };
+        if self.gate.as_ref().is_some_and(|gate| unlikely(!gate.lets_pass(&entry))) {
+            return false;
+        }
+        self.output.write_inline(&entry);
+        true
+    }
+}
+
+impl Ways {
+    #[inline(never)]
+    fn new(wiring: &Wiring, main: &Sieve, level: Level) -> Self {
+        let (mut routes, mut leftovers) = (Vec::new(), None);
+        for Branch { selector, .. } in &wiring.branches {
+            match selector {
+                Selector::Route(own, _) if level <= own.spec.max_level() => {
+                    routes.push(own.clone())
+                }
+                Selector::Leftovers(own) => leftovers = Some(own.clone()),
+                _ => {}
+            }
+        }
+        let find_left =
+            |own| Sole::find(wiring, level, own, |it| matches!(it, Selector::Leftovers(_)));
+        let taken = Sole::find(wiring, level, main, |it| matches!(it, Selector::Spec));
+        Self { taken, left: leftovers.as_deref().and_then(find_left), routes, leftovers }
+    }
 }
 
 impl Configuration {
-    pub(super) fn new(spec: LogSpecification, routes: Routes) -> Arc<Self> {
-        #[cfg(feature = "routing")]
-        let spec = spec.with_whole_modules(routes.whole_modules);
-        let mut sole_outputs = [const { None }; LEVELS.len()];
-        if spec.message_filter().is_none() {
-            for (sole, level) in sole_outputs.iter_mut().zip(LEVELS) {
-                *sole = routes.sole_output(level).cloned();
+    pub(super) fn new(spec: LogSpecification, wiring: Wiring) -> Arc<Self> {
+        let sieve = Sieve::by_modules(spec.with_whole_modules(wiring.whole_modules));
+        let sieve = if wiring.sees_spans() { sieve.with_spans() } else { sieve };
+        let (mut deepest_beside, mut max_level) = (LevelFilter::Off, sieve.spec.max_level());
+        for branch in &wiring.branches {
+            match &branch.selector {
+                Selector::Spec => {}
+                Selector::Name(_, level) => max_level = max_level.max(*level),
+                Selector::Route(own, _) | Selector::Leftovers(own) => {
+                    deepest_beside = deepest_beside.max(own.spec.max_level());
+                }
             }
         }
+        let ways = LEVELS.map(|level| Ways::new(&wiring, &sieve, level));
         Arc::new(Self {
-            matcher: Matcher::new(&spec),
-            #[cfg(feature = "tracing")]
-            span_filter: routes.sees_spans().then(|| crate::spec::SpanFilter::new(&spec)).flatten(),
-            spec,
-            routes,
-            sole_outputs,
+            sieve,
+            deepest_beside,
+            max_level: max_level.max(deepest_beside),
+            ways,
+            wiring,
         })
     }
 
-    /// Whether a record passes the spec's levels.
+    /// The first half of a [plan](Self::plan), and all that a usual rejected record pays for.
     #[inline(always)]
-    pub(super) fn passes(&self, level: Level, target: &str) -> bool {
-        let passes = self.matcher.enabled(level, target);
-        #[cfg(feature = "tracing")]
-        let passes = self.passes_in_spans(level, passes);
-        passes
-    }
-
-    /// Of the main spec, and those of the modules' routes.
-    pub(super) fn deepest_in_specs(&self) -> LevelFilter {
-        let own = self.spec.max_level();
-        #[cfg(feature = "routing")]
-        let own = self.routes.by_module.iter().map(|it| it.spec.max_level()).fold(own, Ord::max);
-        own
-    }
-
-    pub(super) fn max_level(&self) -> LevelFilter {
-        let own = self.deepest_in_specs();
-        #[cfg(feature = "recorder")]
-        let own =
-            self.routes.recorder.iter().map(|it| it.configuration.max_level()).fold(own, Ord::max);
-        self.routes.named.iter().map(|named| named.max_level).fold(own, Ord::max)
-    }
-
-    /// Whether a module's route or the flight recorder takes a record that the spec rejects.
-    #[inline(always)]
-    pub(super) fn salvages(&self, level: Level, target: &str) -> bool {
-        #[cfg(feature = "routing")]
-        if self.routes.may_route(level, target) {
-            return true;
-        }
-        self.records(level, target)
-    }
-
-    /// Takes a record that it [salvages](Self::salvages).
-    #[inline(never)]
-    pub(super) fn salvage(&self, record: &Record<'_>) {
-        if self.goes_on(record) {
-            self.record(record, record.target());
-        }
-    }
-
-    /// Hands `record` to the modules' routes, and says whether they leave it to the main log.
-    #[inline(always)]
-    #[cfg_attr(not(feature = "routing"), allow(unused_variables))]
-    fn goes_on(&self, record: &Record<'_>) -> bool {
-        #[cfg(feature = "routing")]
-        if !self.routes.by_module.is_empty() {
-            return self.routes.send_by_module(record) == Afterwards::GoesOn;
-        }
-        true
-    }
-
-    #[inline(always)]
-    #[cfg_attr(not(feature = "recorder"), allow(unused_variables))]
-    pub(super) fn records(&self, level: Level, target: &str) -> bool {
-        #[cfg(feature = "recorder")]
-        return self.routes.recorder.as_ref().is_some_and(|it| it.admits(level, target));
-        #[cfg(not(feature = "recorder"))]
-        false
-    }
-
-    /// Gives the flight recorder a record that the spec rejects, if it wants those of `target`.
-    #[inline(always)]
-    #[cfg_attr(not(feature = "recorder"), allow(unused_variables))]
-    fn record(&self, record: &Record<'_>, target: &str) {
-        #[cfg(feature = "recorder")]
-        if let Some(recorder) =
-            self.routes.recorder.as_ref().filter(|it| it.admits(record.level(), target))
-        {
-            recorder.take(record);
+    pub(crate) fn judge(
+        &self,
+        level: Level,
+        target: &str,
+        subject: Subject<'_>,
+    ) -> Option<Judgement> {
+        if is_addressed(target) {
+            Some(Judgement::Addressed)
+        } else if self.sieve.takes(level, target, subject) {
+            Some(Judgement::Taken)
+        } else {
+            (level <= self.deepest_beside).then_some(Judgement::Left)
         }
     }
 
     #[inline(always)]
-    pub(super) fn accept(&self, record: &Record<'_>) {
-        let Some(output) = &self.sole_outputs[record.level() as usize - 1] else {
-            cold_path();
-            return self.route(record);
+    pub(crate) fn plan(&self, level: Level, target: &str, judgement: Judgement) -> Plan<'_> {
+        let ways = &self.ways[level as usize - 1];
+        let takes = |own: &Arc<Sieve>| own.takes_module(level, target);
+        let sole = match judgement {
+            _ if ways.routes.iter().any(takes) => &None,
+            Judgement::Taken => &ways.taken,
+            Judgement::Left if ways.leftovers.as_ref().is_some_and(takes) => &ways.left,
+            Judgement::Left => return Plan::Reject,
+            Judgement::Addressed => &None,
         };
-        output.write_inline(clock::now(), record);
+        sole.as_ref().map_or(Plan::Walk, Plan::Sole)
     }
 
-    #[inline(never)]
-    fn route(&self, record: &Record<'_>) {
-        match self.spec.message_filter() {
-            _ if !self.goes_on(record) => {}
-            None => self.routes.send_within_limit(record),
-            Some(filter) => self.accept_if(|message| filter.matches(message), record),
+    /// Whether such a record may be written anywhere.
+    #[inline]
+    pub(crate) fn wants(&self, level: Level, target: &str, subject: Subject<'_>) -> bool {
+        match self.judge(level, target, subject) {
+            None => false,
+            Some(Judgement::Taken) => true,
+            Some(Judgement::Left) => {
+                !matches!(self.plan(level, target, Judgement::Left), Plan::Reject)
+            }
+            Some(Judgement::Addressed) => self.has_addressee(level, target),
         }
-    }
-
-    /// The message is formatted once, so what was matched is what is written.
-    #[inline(never)]
-    fn accept_if(&self, wanted: impl Fn(&str) -> bool, record: &Record<'_>) {
-        Line::with(|line| {
-            line.push_args(record.args());
-            let message = String::from_utf8_lossy(line.bytes());
-            let take = |record: &Record<'_>| {
-                if wanted(&message) {
-                    self.routes.send_within_limit(record);
-                } else {
-                    self.record(record, record.target());
-                }
-            };
-            take(&record.to_builder().args(format_args!("{message}")).build());
-        });
     }
 
     #[cold]
+    fn has_addressee(&self, level: Level, target: &str) -> bool {
+        addressees(target).any(|name| match name {
+            // That way goes by the module, which is not known here.
+            ORDINARY => level <= self.sieve.spec.max_level().max(self.deepest_beside),
+            _ => self.named(name).is_some_and(|(_, max_level)| level <= max_level),
+        })
+    }
+
+    /// The place of the branch of this name, and its level.
     #[inline(never)]
-    pub(super) fn accept_addressed(&self, record: &Record<'_>) {
-        let now = clock::now();
-        addressees(record.target())
-            .filter(|&name| name != ORDINARY)
-            .for_each(|name| self.routes.send_to(name, now, record));
-        let (level, module) = (record.level(), judged_as(record));
-        if addressees(record.target()).any(|name| name == ORDINARY) {
-            if self.passes(level, module) {
-                self.route(record);
-            } else if self.goes_on(record) {
-                self.record(record, module);
-            }
-        }
+    pub(super) fn named(&self, name: &str) -> Option<(usize, LevelFilter)> {
+        self.wiring.branches.iter().enumerate().find_map(|(place, branch)| match &branch.selector {
+            Selector::Name(own, level) if own == name => Some((place, *level)),
+            _ => None,
+        })
     }
 }
 
 #[inline]
-pub(super) fn is_addressed(target: &str) -> bool {
+pub(crate) fn is_addressed(target: &str) -> bool {
     target.starts_with('{')
-}
-
-/// The name by which specs judge a record: its target, or its module if it is addressed.
-#[inline]
-pub(super) fn judged_as<'a>(record: &Record<'a>) -> &'a str {
-    match record.target() {
-        target if is_addressed(target) => record.module_path().unwrap_or_default(),
-        target => target,
-    }
 }
 
 pub(super) fn addressees(target: &str) -> impl Iterator<Item = &str> {

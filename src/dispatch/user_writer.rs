@@ -4,14 +4,15 @@
 //! thread, which flushes after each interval that had a record, and ends after one that had none.
 //! Each writer has its own, so that a slow one delays no other.
 
+use super::output::as_record;
 use super::writer::LogWriter;
-use crate::clock::{Moment, Zone};
+use crate::clock::Zone;
+use crate::entry::Entry;
 use crate::format::DeferredNow;
 use crate::notice::{self, Notice, NoticeKind};
 use crate::os::wait_briefly_while;
 use crate::os::{self, Lock, PerProcess, fork, user_code};
 use crate::spool::Count;
-use log::Record;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering, fence};
@@ -30,12 +31,12 @@ pub(crate) struct UserWriter {
     due_in: AtomicUsize,
     timer: Lock<PerProcess<Option<Thread>>>,
     /// Only [`new`](Self::new) names the function, so a program without writers does not carry it.
-    start_timer: fn(&Arc<Self>, Duration) -> io::Result<()>,
+    take: fn(&Arc<Self>, &Entry<'_>),
     is_ticking: AtomicBool,
 }
 
 /// Counts and reports a failure of the user's code.
-pub(super) fn complain(errors: &Count, outcome: io::Result<()>, what: &str) {
+pub(crate) fn complain(errors: &Count, outcome: io::Result<()>, what: &str) {
     if let Err(error) = outcome {
         errors.add(1);
         notice::report(Notice::new(NoticeKind::Write, format!("{what} failed: {error}")));
@@ -55,15 +56,28 @@ impl UserWriter {
             period,
             due_in,
             timer: Lock::default(),
-            start_timer: Self::start_timer,
+            take: Self::take,
             is_ticking,
         })
     }
 
-    #[inline(never)]
-    pub(crate) fn write(self: &Arc<Self>, now: Moment, record: &Record<'_>) {
-        let outcome = self.inner.write(&mut DeferredNow::at(now.time, Zone::Local), record);
-        complain(&self.errors, outcome, "a writer");
+    pub(super) fn has_timer(&self) -> bool {
+        self.period.is_some()
+    }
+
+    pub(super) fn write(self: &Arc<Self>, entry: &Entry<'_>) {
+        (self.take)(self, entry);
+    }
+
+    fn take(self: &Arc<Self>, entry: &Entry<'_>) {
+        match self.inner.__own_output() {
+            Some(own) => own.write(entry),
+            None => as_record(entry, &|entry| {
+                let mut now = DeferredNow::at(entry.now.time, Zone::Local);
+                let outcome = entry.lend(|record| self.inner.write(&mut now, record));
+                complain(&self.errors, outcome, "a writer");
+            }),
+        }
         self.schedule_flush();
     }
 
@@ -83,14 +97,14 @@ impl UserWriter {
 
     /// What follows each record. One that a timed flush logs does not count, or it would never end;
     /// nor does one from a signal handler whose thread may hold the timer's lock.
-    pub(crate) fn schedule_flush(self: &Arc<Self>) {
+    fn schedule_flush(self: &Arc<Self>) {
         let counts = |_: &Duration| !user_code::is_running() && !fork::in_critical_section();
         let Some(period) = self.period.filter(counts) else { return };
         // SeqCst: either this thread sees that a flush has begun, or that flush sees the record.
         fence(Ordering::SeqCst);
         if self.due_in.load(Ordering::Relaxed) != fork::generation() {
             self.due_in.store(fork::generation(), Ordering::Relaxed);
-            let outcome = os::thread::ARE_AVAILABLE.then(|| (self.start_timer)(self, period));
+            let outcome = os::thread::ARE_AVAILABLE.then(|| self.start_timer(period));
             if !matches!(outcome, Some(Ok(()))) {
                 // While the record is still due, so that a flush which logs does not come here again.
                 if let Ok(flushed) = catch_unwind(AssertUnwindSafe(|| self.inner.flush())) {

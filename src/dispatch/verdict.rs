@@ -1,11 +1,9 @@
-//! What the spec says about a call site, kept in the site until the configuration changes.
+//! What the plan says about a call site, kept in the site until the configuration changes.
 //!
 //! A change stores the configuration, and then under the lock counts itself and resets all verdicts.
 //! A verdict is stored under that lock, and only if no change was counted since before its
 //! configuration was loaded. So once a change has returned, no earlier verdict is left.
 
-use super::{Configuration, facade, is_addressed};
-use crate::format::LEVELS;
 use crate::os::{Lock, fork};
 use log::{Level, LevelFilter};
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering};
@@ -42,6 +40,21 @@ impl Verdict {
         level as u8 <= self.accepted.load(Ordering::Relaxed)
     }
 
+    /// Unless it is known, fills it in from `levels`: the deepest that is always accepted, and the deepest
+    /// that ever is. They load the configuration.
+    pub(crate) fn fill(&'static self, levels: impl FnOnce() -> Option<[LevelFilter; 2]>) {
+        if self.is_judged.load(Ordering::Relaxed) || fork::in_critical_section() {
+            return;
+        }
+        let number = configuration_number();
+        let Some(levels) = levels() else { return };
+        let mut judged = JUDGED.lock();
+        if number == configuration_number() && !self.is_judged.load(Ordering::Relaxed) {
+            judged.push(self);
+            self.set(Some(levels));
+        }
+    }
+
     fn set(&self, levels: Option<[LevelFilter; 2]>) {
         let [accepted, deepest] = levels.unwrap_or([LevelFilter::Off, LevelFilter::Trace]);
         self.accepted.store(accepted as u8, Ordering::Relaxed);
@@ -63,42 +76,4 @@ pub(super) fn reset_all() {
     // Release: see `configuration_number`.
     CHANGES.fetch_add(1, Ordering::Release);
     judged.drain(..).for_each(|verdict| verdict.set(None));
-}
-
-/// Fills in the verdict on a site with this target, if logspool is the logger.
-pub(crate) fn judge(verdict: &'static Verdict, target: &str) {
-    if verdict.is_judged.load(Ordering::Relaxed) || fork::in_critical_section() {
-        return;
-    }
-    let number = configuration_number();
-    let Some(dispatch) = facade::installed() else { return };
-    let levels = dispatch.live.load().levels_for(target);
-    let mut judged = JUDGED.lock();
-    if number == configuration_number() && !verdict.is_judged.load(Ordering::Relaxed) {
-        judged.push(verdict);
-        verdict.set(Some(levels));
-    }
-}
-
-impl Configuration {
-    /// The deepest level that is always accepted, and the deepest that ever is.
-    fn levels_for(&self, target: &str) -> [LevelFilter; 2] {
-        if is_addressed(target) {
-            return [LevelFilter::Off, LevelFilter::Trace];
-        }
-        let deepest = |passes: &dyn Fn(Level) -> bool| {
-            LEVELS
-                .into_iter()
-                .rfind(|&level| passes(level))
-                .map_or(LevelFilter::Off, |it| it.to_level_filter())
-        };
-        let by_module =
-            deepest(&|level| self.matcher.enabled(level, target) || self.salvages(level, target));
-        #[cfg(feature = "tracing")]
-        if let Some(filter) = &self.span_filter {
-            let accepted = if filter.can_silence() { LevelFilter::Off } else { by_module };
-            return [accepted, by_module.max(filter.deepest_opened())];
-        }
-        [by_module; 2]
-    }
 }

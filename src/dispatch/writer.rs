@@ -1,5 +1,6 @@
 //! The traits by which users add to a record's way.
 
+use super::OwnOutput;
 use crate::Error;
 use crate::format::{DeferredNow, FormatFunction};
 use log::{LevelFilter, Record};
@@ -63,7 +64,8 @@ pub trait LogWriter: Send + Sync + AsAny {
         LevelFilter::Trace
     }
 
-    /// Tells the primary writer which format function was chosen for it.
+    /// Tells the primary writer which format was chosen for it. A template or a closure comes as a
+    /// function too.
     fn format(&mut self, format: FormatFunction) {
         let _ = format;
     }
@@ -87,9 +89,15 @@ pub trait LogWriter: Send + Sync + AsAny {
     fn rotate(&self) -> Result<(), Error> {
         Ok(())
     }
+
+    /// Only this crate's own writers have one. It is no part of the API.
+    #[doc(hidden)]
+    fn __own_output(&self) -> Option<&OwnOutput> {
+        None
+    }
 }
 
-/// Sees each record that passed the spec, and passes on what it likes.
+/// Sees each record that the spec, a route or the flight recorder has taken, and passes on what it likes.
 ///
 /// ```
 /// use logspool::filter::{LogLineFilter, LogLineWriter};

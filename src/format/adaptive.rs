@@ -1,7 +1,6 @@
 //! Colour only where someone is watching.
 
 use super::FormatFunction;
-#[cfg(feature = "colors")]
 use super::built_in::*;
 use crate::os::Stream;
 
@@ -28,10 +27,10 @@ pub enum AdaptiveFormat {
 
 impl AdaptiveFormat {
     /// What a stream gets unless the user chooses.
-    #[cfg(feature = "colors")]
-    pub(crate) const USUAL: Self = Self::Default;
-    #[cfg(not(feature = "colors"))]
-    pub(crate) const USUAL: Self = Self::Custom(super::default_format, super::default_format);
+    pub(crate) const USUAL: Self = Self::Custom(
+        default_format,
+        if cfg!(feature = "colors") { colored_default_format } else { default_format },
+    );
 
     pub(crate) fn choose(self, stream: Stream) -> FormatFunction {
         let (plain, colored): (FormatFunction, FormatFunction) = match self {
@@ -49,8 +48,17 @@ impl AdaptiveFormat {
     }
 }
 
-pub(super) fn wants_color_if(is_terminal: bool) -> bool {
-    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+fn wants_color_if(is_terminal: bool) -> bool {
+    let variable = |name| crate::os::variable(name);
     variable("NO_COLOR").is_none()
         && (is_terminal || variable("CLICOLOR_FORCE").is_some_and(|value| value != "0"))
+}
+
+pub(super) fn template_wants_color(stream: Stream) -> bool {
+    let is = |name, value: &str| {
+        std::env::var(name).is_ok_and(|found| found.trim().eq_ignore_ascii_case(value))
+    };
+    let is_declined = is("TERM", "dumb") || is("CLICOLOR", "0");
+    is("RUST_LOG_STYLE", "always")
+        || (!is("RUST_LOG_STYLE", "never") && wants_color_if(stream.shows_color() && !is_declined))
 }

@@ -1,8 +1,9 @@
 //! The built-in formats. Each is a compiled layout, which the logger uses in place of the function.
 
-use super::layout::{Field, LEVELS, Layout, Part, StandIns};
+use super::field::{Field, StandIns};
+use super::layout::{Layout, Part};
 use super::timestamp::Style;
-use super::{DeferredNow, FormatFunction, FormatOptions, Line, color};
+use super::{Body, DeferredNow, FormatFunction, function};
 use log::Record;
 use std::io::{self, Write};
 use std::sync::{Arc, OnceLock};
@@ -18,8 +19,14 @@ enum Shape {
 #[derive(Clone, Copy)]
 enum Coloring {
     Plain,
-    #[cfg_attr(not(feature = "colors"), allow(dead_code))]
     Colored,
+}
+
+impl Coloring {
+    #[inline(always)]
+    fn can_exist(self) -> bool {
+        matches!(self, Self::Plain) || cfg!(feature = "colors")
+    }
 }
 
 /// A layout in short: a text, a field, or a field that takes the level's colour.
@@ -60,12 +67,12 @@ impl Shape {
 
 impl Piece {
     fn add_to(self, parts: &mut Vec<Part>, coloring: Coloring) {
-        let escapes =
-            |side: usize| Part::ByLevel(LEVELS.map(|level| color::escapes(level)[side].clone()));
         match (self, coloring) {
             (Self::Text(text), _) => parts.push(Part::text(text)),
-            (Self::Tinted(field), Coloring::Colored) if cfg!(feature = "colors") => {
-                parts.extend([escapes(0), Part::Field(field, None), escapes(1)]);
+            (Self::Tinted(field), Coloring::Colored) if coloring.can_exist() => {
+                parts.extend(
+                    [Part::Color(0), Part::Field(field, None), Part::Color(1)].map(Part::painted),
+                );
             }
             (Self::Plain(field) | Self::Tinted(field), _) => parts.push(Part::Field(field, None)),
         }
@@ -101,21 +108,21 @@ fn write(
     now: &mut DeferredNow,
     record: &Record<'_>,
 ) -> io::Result<()> {
-    let options = FormatOptions { zone: now.zone, ..FormatOptions::default() };
-    Line::with(|line| {
-        layout.render(line, now.time(), options, record);
-        out.write_all(line.bytes())
-    })
+    function::serve(
+        &|line, entry, options| layout.render_apart(line, entry, options),
+        out,
+        now,
+        record,
+    )
 }
 
 macro_rules! built_in {
-    ($($(#[doc = $doc:literal])* $(#[cfg($cfg:meta)])? $name:ident: $shape:ident, $coloring:ident;)*) => {
+    ($($(#[doc = $doc:literal])* $name:ident: $shape:ident, $coloring:ident;)*) => {
         $(
             $(#[doc = $doc])*
             ///
             /// # Errors
             /// Only those of `out`.
-            $(#[cfg($cfg)])?
             // One copy of the function, and so one address for `recognise` to find.
             #[inline(never)]
             pub fn $name(out: &mut dyn Write, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
@@ -123,12 +130,10 @@ macro_rules! built_in {
             }
         )*
 
-        /// The layout of a built-in format. Were one missed, calling it gives the same bytes.
-        pub(super) fn recognise(function: FormatFunction) -> Option<Arc<Layout>> {
+        pub(super) fn recognise(function: FormatFunction) -> Option<Body> {
             $(
-                $(#[cfg($cfg)])?
-                if std::ptr::fn_addr_eq(function, $name as FormatFunction) {
-                    return Some(Arc::clone(layout(Shape::$shape, Coloring::$coloring)));
+                if Coloring::$coloring.can_exist() && std::ptr::fn_addr_eq(function, $name as FormatFunction) {
+                    return Some(Body::Layout(Arc::clone(layout(Shape::$shape, Coloring::$coloring))));
                 }
             )*
             None
@@ -146,15 +151,11 @@ built_in! {
     /// `[2026-03-14 09:26:53.589793 +01:00] T[main] INFO [src/db.rs:42] connected`
     with_thread: WithThread, Plain;
     /// [`default_format`] in the level's colour.
-    #[cfg(feature = "colors")]
     colored_default_format: Default, Colored;
     /// [`opt_format`] in the level's colour.
-    #[cfg(feature = "colors")]
     colored_opt_format: Opt, Colored;
     /// [`detailed_format`] in the level's colour.
-    #[cfg(feature = "colors")]
     colored_detailed_format: Detailed, Colored;
     /// [`with_thread`] in the level's colour.
-    #[cfg(feature = "colors")]
     colored_with_thread: WithThread, Colored;
 }

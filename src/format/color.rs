@@ -28,8 +28,13 @@ impl Palette {
     /// The palette in `FLEXI_LOGGER_PALETTE`, or else the one given, if any.
     pub(crate) fn choose(given: Option<&str>) -> Result<Option<Self>, ParseIntError> {
         let from_environment =
-            std::env::var("FLEXI_LOGGER_PALETTE").ok().filter(|_| cfg!(feature = "colors"));
-        from_environment.as_deref().or(given).map(Self::parse).transpose()
+            crate::os::variable("FLEXI_LOGGER_PALETTE").filter(|_| cfg!(feature = "colors"));
+        from_environment
+            .as_ref()
+            .and_then(|value| value.to_str())
+            .or(given)
+            .map(Self::parse)
+            .transpose()
     }
 
     fn parse(text: &str) -> Result<Self, ParseIntError> {

@@ -25,7 +25,6 @@ pub(super) fn push_without_controls(line: &mut Line, text: &str) {
 }
 
 /// Adds `text` with those characters escaped that could steer a terminal.
-#[cfg(any(feature = "tracing", feature = "__patterns"))]
 #[inline(never)]
 pub(super) fn push_harmless(line: &mut Line, text: &str) {
     // U+0080 to U+009F begin with 0xC2.

@@ -37,14 +37,12 @@ fn needs_escapes(bytes: &[u8]) -> bool {
 }
 
 /// Whether all is printable ASCII, without a quote or a backslash.
-#[cfg(any(feature = "tracing", feature = "__patterns"))]
 #[inline]
 pub(super) fn is_plain(text: &[u8]) -> bool {
     !any_marked(text, |word| mark_escapes(word) | word | word.wrapping_add(ONES))
 }
 
 /// Adds `text` in quotes.
-#[cfg(any(feature = "json", feature = "logfmt"))]
 #[inline]
 pub(super) fn push(line: &mut Line, text: &[u8]) {
     line.push_fixed(b"\"");
@@ -59,7 +57,6 @@ pub(super) fn push_inside(line: &mut Line, text: &[u8]) {
 }
 
 /// Adds in quotes whatever `write` adds.
-#[cfg(any(feature = "json", feature = "logfmt"))]
 #[inline]
 pub(super) fn push_with<R>(line: &mut Line, write: impl FnOnce(&mut Line) -> R) -> R {
     line.push_fixed(b"\"");

@@ -1,40 +1,22 @@
 //! A line's layout: texts and fields, split once into a [`prefix`] and the rest.
 
-#[cfg(feature = "formats")]
 use super::extras::Extra;
+use super::field::{Field, StandIns};
 use super::padding::Padding;
 use super::prefix::{self, Key, LayoutId};
-use super::timestamp::{self, Style};
-use super::{FormatOptions, Line, escape, pairs, thread_name};
-use crate::clock::Time;
-use crate::hint::cold_path;
-use log::{Level, Record};
-
-/// Something that differs from record to record.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Field {
-    Timestamp(Style),
-    Level,
-    ThreadName,
-    Target,
-    ModulePath,
-    File,
-    Line,
-    Pairs,
-    Spans,
-    /// The spans and a colon, and the pairs in braces, each with a space and if there are any.
-    BracedPairs,
-    Message,
-}
+use super::{FormatOptions, LEVELS, Line, color, escape, push_message};
+use crate::entry::Entry;
+use crate::hint::{cold_path, unlikely};
 
 /// A layout as it is written down.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) enum Part {
     Text(String),
     /// A text for each level, from error to trace.
     ByLevel([String; 5]),
+    /// Where the level's colour begins (0) or ends (1). A layout has a text in its place, or nothing.
+    Color(usize),
     Field(Field, Option<Padding>),
-    #[cfg(feature = "formats")]
     Extra(Extra, Option<Padding>),
 }
 
@@ -44,12 +26,15 @@ impl Part {
         Self::Text(text.to_owned())
     }
 
+    /// With the palette's text in place of a colour. The palette is then settled.
+    pub(super) fn painted(self) -> Self {
+        let Self::Color(side) = self else { return self };
+        Self::ByLevel(LEVELS.map(|level| color::escapes(level)[side].clone()))
+    }
+
     fn shows_target(&self) -> bool {
-        #[cfg(feature = "formats")]
-        if matches!(self, Self::Extra(Extra::SpacedTarget, _)) {
-            return true;
-        }
         matches!(self, Self::Field(Field::Target, _))
+            || matches!(self, Self::Extra(extra, _) if extra.shows_target())
     }
 
     /// What stands before the message in the built-in layouts.
@@ -57,18 +42,6 @@ impl Part {
         cfg!(feature = "kv").then_some(Self::Field(Field::BracedPairs, None))
     }
 }
-
-/// What stands in for a field that a record does not have.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct StandIns {
-    pub(super) thread_name: &'static str,
-    /// For the module and the file.
-    pub(super) origin: &'static str,
-    pub(super) line: &'static str,
-}
-
-pub(crate) const LEVELS: [Level; 5] =
-    [Level::Error, Level::Warn, Level::Info, Level::Debug, Level::Trace];
 
 /// The usual rests are written without going through their parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,21 +52,26 @@ enum Rest {
 }
 
 /// Each record reads it, so it shares no cache line with what the heap has beside it.
-#[derive(Debug)]
 #[repr(align(64))]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     id: LayoutId,
     /// What depends only on the call site, the thread and the time, and what follows that.
     prefix: Vec<Part>,
     rest: Vec<Part>,
     shape: Rest,
     stand_ins: StandIns,
+    /// Probing it shows all that it may ever write.
+    pub(super) is_pure: bool,
 }
 
 impl Layout {
     pub(super) fn compile(parts: Vec<Part>, stand_ins: StandIns) -> Self {
         let mut prefix = parts;
-        prefix.retain(|part| !matches!(part, Part::Text(text) if text.is_empty()));
+        prefix.retain(|part| {
+            !matches!(part, Part::Color(_)) && !matches!(part, Part::Text(text) if text.is_empty())
+        });
+        let is_pure =
+            prefix.iter().all(|part| !matches!(part, Part::Extra(it, _) if !it.is_pure()));
         let mut timestamps = 0;
         let varies = |part: &Part| match part {
             // A prefix can be given new microseconds in one known place.
@@ -101,17 +79,9 @@ impl Layout {
                 timestamps += 1;
                 timestamps > 1 || padding.is_some()
             }
-            #[cfg(feature = "formats")]
+            Part::Field(field, _) => field.varies(),
             Part::Extra(extra, _) => extra.varies(),
-            part => {
-                matches!(
-                    part,
-                    Part::Field(
-                        Field::Pairs | Field::Spans | Field::BracedPairs | Field::Message,
-                        _
-                    )
-                )
-            }
+            _ => false,
         };
         let rest = prefix.split_off(prefix.iter().position(varies).unwrap_or(prefix.len()));
         Self {
@@ -126,51 +96,45 @@ impl Layout {
             prefix,
             rest,
             stand_ins,
+            is_pure,
         }
     }
 
-    #[cfg(all(feature = "formats", feature = "__patterns"))]
-    pub(super) fn extras(&self) -> impl Iterator<Item = &Extra> {
-        let parts = self.prefix.iter().chain(&self.rest);
-        parts.filter_map(|part| if let Part::Extra(extra, _) = part { Some(extra) } else { None })
+    #[inline(never)]
+    pub(super) fn render_apart(&self, line: &mut Line, entry: &Entry<'_>, options: FormatOptions) {
+        self.render(line, entry, options);
     }
 
     #[inline(always)]
-    pub(super) fn render(
-        &self,
-        line: &mut Line,
-        time: Time,
-        options: FormatOptions,
-        record: &Record<'_>,
-    ) {
-        if !prefix::recall(line, self.id.under(options), time, record) {
-            self.write_prefix(line, time, options, record);
+    pub(super) fn render(&self, line: &mut Line, entry: &Entry<'_>, options: FormatOptions) {
+        if !prefix::recall(line, self.id.under(options), entry.now.time, entry.record) {
+            self.write_prefix(line, entry, options);
         }
-        if self.shape != Rest::Other && !options.escape {
-            if self.shape == Rest::PairsAndMessage
-                && (has_spans() || record.key_values().count() > 0)
-            {
-                cold_path();
-                self.write_field(Field::BracedPairs, line, time, options, record);
-            }
-            line.push_args(record.args());
-        } else {
+        if self.shape == Rest::Other || options.escape {
             cold_path();
-            self.write(&self.rest, line, time, options, record);
+            self.write(&self.rest, line, entry, options);
+            return;
         }
+        if self.shape == Rest::PairsAndMessage {
+            if unlikely(
+                entry.span().is_some()
+                    || entry.event().is_some()
+                    || entry.record.key_values().count() > 0,
+            ) {
+                Field::BracedPairs.write(line, entry, options, &self.stand_ins);
+            } else if let Some(constants) = entry.constants() {
+                line.push_str(&constants.braced);
+            }
+        }
+        push_message(line, entry);
     }
 
     #[cold]
-    fn write_prefix(
-        &self,
-        line: &mut Line,
-        time: Time,
-        options: FormatOptions,
-        record: &Record<'_>,
-    ) {
+    fn write_prefix(&self, line: &mut Line, entry: &Entry<'_>, options: FormatOptions) {
         // The key comes first: were UTC forced in between, a local time must not be kept as UTC's.
-        let (key, start) = (Key::new(self.id.under(options), time, record), line.len());
-        let time_at = self.write(&self.prefix, line, time, options, record);
+        let (key, start) =
+            (Key::new(self.id.under(options), entry.now.time, entry.record), line.len());
+        let time_at = self.write(&self.prefix, line, entry, options);
         key.into_iter().for_each(|key| {
             prefix::keep(key, &line.bytes()[start..], time_at.map(|at| at - start))
         });
@@ -182,86 +146,29 @@ impl Layout {
         &self,
         parts: &[Part],
         line: &mut Line,
-        time: Time,
+        entry: &Entry<'_>,
         options: FormatOptions,
-        record: &Record<'_>,
     ) -> Option<usize> {
         let mut time_at = None;
         for part in parts {
             let start = line.len();
             match *part {
-                Part::Text(ref text) => line.push(text.as_bytes()),
+                Part::Text(ref text) => line.push_str(text),
                 Part::ByLevel(ref texts) => {
-                    line.push(texts[record.level() as usize - 1].as_bytes())
+                    line.push_str(&texts[entry.record.level() as usize - 1])
                 }
-                Part::Field(field, padding) => {
+                Part::Color(_) => {}
+                Part::Field(field, _) => {
                     time_at = matches!(field, Field::Timestamp(_)).then_some(start).or(time_at);
-                    self.write_field(field, line, time, options, record);
-                    finish_field(line, start, options, padding);
+                    field.write(line, entry, options, &self.stand_ins);
                 }
-                #[cfg(feature = "formats")]
-                Part::Extra(ref extra, padding) => {
-                    extra.write(line, time, options, record);
-                    finish_field(line, start, options, padding);
-                }
+                Part::Extra(ref extra, _) => extra.write(line, entry, options),
+            }
+            if let Part::Field(_, padding) | Part::Extra(_, padding) = part {
+                options.escape.then(|| escape::escape_from(line, start));
+                padding.iter().for_each(|padding| padding.apply(line, start));
             }
         }
         time_at
     }
-
-    #[inline(never)]
-    fn write_field(
-        &self,
-        field: Field,
-        line: &mut Line,
-        time: Time,
-        options: FormatOptions,
-        record: &Record<'_>,
-    ) {
-        let StandIns { thread_name, origin, line: no_line } = self.stand_ins;
-        let text = match field {
-            Field::Timestamp(style) => return timestamp::write(line, style, time, options.zone),
-            Field::Level => record.level().as_str(),
-            Field::ThreadName => {
-                return thread_name::with(|name| line.push(name.unwrap_or(thread_name.as_bytes())));
-            }
-            Field::Target => record.target(),
-            Field::ModulePath => record.module_path().unwrap_or(origin),
-            Field::File => record.file().unwrap_or(origin),
-            Field::Line => match record.line() {
-                Some(number) => return line.push_number(number),
-                None => no_line,
-            },
-            Field::Pairs => return pairs::write(line, record, "", ""),
-            Field::Spans => return push_spans(line, b""),
-            Field::BracedPairs => {
-                push_spans(line, b": ");
-                return pairs::write(line, record, "{", "} ");
-            }
-            Field::Message => return line.push_args(record.args()),
-        };
-        line.push(text.as_bytes());
-    }
 }
-
-#[inline]
-fn finish_field(line: &mut Line, start: usize, options: FormatOptions, padding: Option<Padding>) {
-    if options.escape {
-        escape::escape_from(line, start);
-    }
-    padding.into_iter().for_each(|padding| padding.apply(line, start));
-}
-
-#[inline(always)]
-fn has_spans() -> bool {
-    #[cfg(feature = "tracing")]
-    return crate::spans::is_any_shown();
-    #[cfg(not(feature = "tracing"))]
-    false
-}
-
-#[cfg(feature = "tracing")]
-pub(super) use super::spans::push_text as push_spans;
-
-#[cfg(not(feature = "tracing"))]
-pub(super) fn push_spans(_line: &mut Line, _after: &[u8]) {}

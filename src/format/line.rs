@@ -2,6 +2,7 @@
 
 use crate::hint::{likely_some, unlikely};
 use crate::os::per_thread;
+use crate::values::KEPT_ROOM;
 use std::cell::RefCell;
 use std::{fmt, io};
 
@@ -15,13 +16,11 @@ pub(crate) struct Line {
 
 /// A piece of up to this many bytes is short.
 pub(super) const SHORT: usize = 32;
-/// A buffer that a huge record grew past this is given back.
-pub(crate) const KEPT_ROOM: usize = 64 << 10;
 
 per_thread::declare! {
     /// More than one, because filters, syslog's parts and `Display` impls that log need a line within
     /// a line.
-    const SCRATCH: [RefCell<Line>; 6] = [const { RefCell::new(Line::new()) }; 6];
+    const SCRATCH: [RefCell<Line>; 8] = [const { RefCell::new(Line::new()) }; 8];
 }
 
 /// A closure on a line. As a `dyn FnMut` it would be compiled once more, for a `call_once` never used.
@@ -41,7 +40,6 @@ impl Line {
     }
 
     /// A line that takes `len` bytes without allocating.
-    #[cfg(feature = "__patterns")]
     pub(crate) fn with_room(len: usize) -> Self {
         Self { room: vec![0; len + 2 * SHORT], len: 0 }
     }
@@ -169,12 +167,17 @@ impl Line {
         self.push(itoa::Buffer::new().format(number).as_bytes());
     }
 
+    /// As [`push`](Self::push), but not inlined into a usual record's way.
+    #[inline(always)]
+    pub(crate) fn push_str(&mut self, text: &str) {
+        let _ = fmt::Write::write_str(self, text);
+    }
+
     /// Adds formatted text. If a `Display` impl fails, what it wrote until then stays.
     #[inline]
     pub(crate) fn push_args(&mut self, args: &fmt::Arguments<'_>) {
         match args.as_str() {
-            // Not `push`, which would be inlined into a usual record's way.
-            Some(text) => drop(fmt::Write::write_str(self, text)),
+            Some(text) => self.push_str(text),
             None => drop(fmt::write(self, *args)),
         }
     }
@@ -220,7 +223,6 @@ fn copy_if_short(to: &mut [u8], bytes: &[u8]) -> bool {
 }
 
 /// As `copy_from_slice`, for bytes that are usually few.
-#[cfg(feature = "__patterns")]
 #[inline(always)]
 pub(super) fn copy(to: &mut [u8], bytes: &[u8]) {
     if !copy_if_short(to, bytes) {

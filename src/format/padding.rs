@@ -11,19 +11,26 @@ enum Align {
     Right,
 }
 
+/// What `format!` takes a field for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Content {
+    Text,
+    /// It stands on the right unless told otherwise, may be filled with zeros, and is never cut.
+    Number,
+}
+
 /// Widths are in characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Padding {
     fill: char,
     align: Align,
     width: usize,
-    #[cfg(feature = "formats")]
     most: Option<usize>,
 }
 
 impl Padding {
-    /// `[[fill]align][width][.most]`, with at least one number.
-    pub(super) fn parse(text: &str) -> Option<Self> {
+    /// `[[fill]align][0][width][.most]`, with at least one number.
+    pub(super) fn parse(text: &str, content: Content) -> Option<Self> {
         let number = |digits: &str| digits.parse().ok().filter(|&width| width <= MAX_WIDTH);
         let digits_at = |text: &str| text.trim_end_matches(|c: char| c.is_ascii_digit()).len();
         let (before_digits, digits) = text.split_at(digits_at(text));
@@ -31,30 +38,29 @@ impl Padding {
             Some(rest) if cfg!(feature = "formats") => (rest, Some(number(digits)?)),
             _ => (text, None),
         };
-        let width_at = digits_at(text);
-        let width =
-            if most.is_some() && width_at == text.len() { 0 } else { number(&text[width_at..])? };
-        let mut before = text[..width_at].chars().rev();
+        let (before, digits) = text.split_at(digits_at(text));
+        let width = if most.is_some() && digits.is_empty() { 0 } else { number(digits)? };
+        let mut before = before.chars().rev();
         let align = match before.next() {
+            None if content == Content::Number => Align::Right,
             None | Some('<') => Align::Left,
             Some('^') => Align::Centre,
             Some('>') => Align::Right,
             Some(_) => return None,
         };
         let fill = before.next().unwrap_or(' ');
-        before.next().is_none().then_some(Self {
-            fill,
-            align,
-            width,
-            #[cfg(feature = "formats")]
-            most,
+        before.next().is_none().then_some(match content {
+            Content::Text => Self { fill, align, width, most },
+            _ if digits.starts_with('0') => {
+                Self { fill: '0', align: Align::Right, width, most: None }
+            }
+            Content::Number => Self { fill, align, width, most: None },
         })
     }
 
     /// Pads what `line` holds from `start` on.
     pub(super) fn apply(self, line: &mut Line, start: usize) {
         let is_first_byte = |byte: &&u8| **byte & 0xC0 != 0x80;
-        #[cfg(feature = "formats")]
         if let Some(most) = self.most {
             let mut starts =
                 line.bytes().iter().enumerate().skip(start).filter(|(_, it)| is_first_byte(it));

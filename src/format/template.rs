@@ -1,14 +1,19 @@
 //! Reading templates such as `{timestamp} [{level:<5}] {args}`.
 
-#[cfg(feature = "formats")]
-use super::extras;
-use super::layout::{Field, Layout, Part, StandIns};
-use super::padding::{MAX_WIDTH, Padding};
+use super::extras::{self, Extra};
+use super::field::{Field, StandIns};
+use super::layout::{Layout, Part};
+use super::padding::{Content, MAX_WIDTH, Padding};
 use super::timestamp::Style;
+use super::{Body, adaptive};
 use crate::Error;
 use crate::notice::quoted;
+use crate::os::Stream;
+use std::fmt;
 use std::sync::Arc;
 
+/// Whether templates have time patterns, ids, cutting and colour.
+const HAS_EXTRAS: bool = !extras::FIELDS.is_empty();
 const MAX_TEMPLATE: usize = 16 << 10;
 
 const FIELDS: [(&str, Field); 11] = [
@@ -42,16 +47,11 @@ const FIELDS: [(&str, Field); 11] = [
 /// Logger::try_with_str("info")?.template(template).start()?;
 /// # Ok::<(), logspool::Error>(())
 /// ```
-#[derive(Clone, Debug)]
-pub struct Template(pub(super) Kind);
-
-#[derive(Clone, Debug)]
-pub(super) enum Kind {
-    Text(Arc<Layout>),
-    #[cfg(feature = "formats")]
-    Adaptive(Arc<extras::Adaptive>),
-    #[cfg(feature = "json")]
-    Json(Arc<super::structured::json::Object>),
+#[derive(Clone)]
+pub struct Template {
+    pub(super) body: Body,
+    /// For a terminal. Not compiled yet, since the logger may still set a palette.
+    pub(super) colored: Option<Arc<[Part]>>,
 }
 
 impl Template {
@@ -68,25 +68,46 @@ impl Template {
     }
 
     pub(crate) fn parse_leniently(text: &str) -> (Self, Option<Flaw>) {
-        let (parts, flaw) = parse(text);
-        #[cfg(feature = "formats")]
-        return (Self::with_colors_in(parts), flaw);
-        #[cfg(not(feature = "formats"))]
-        (Self::compile(parts), flaw)
+        let (mut parts, flaw) = parse(text);
+        let side = |part: &Part| if let Part::Color(side) = *part { Some(side) } else { None };
+        let Some(last) = parts.iter().rev().find_map(side).filter(|_| HAS_EXTRAS) else {
+            return (Self::compile(parts), flaw);
+        };
+        // Or the colour would run on into the next line.
+        parts.extend((last == 0).then_some(Part::Color(1)));
+        (Self::adaptive(parts.clone(), parts), flaw)
     }
 
     pub(super) fn compile(parts: Vec<Part>) -> Self {
-        Self(Kind::Text(Self::layout(parts)))
+        let stand_ins = StandIns { thread_name: "unnamed", origin: "", line: "" };
+        Self { body: Body::Layout(Arc::new(Layout::compile(parts, stand_ins))), colored: None }
     }
 
-    pub(super) fn layout(parts: Vec<Part>) -> Arc<Layout> {
-        Arc::new(Layout::compile(parts, StandIns { thread_name: "unnamed", origin: "", line: "" }))
+    pub(super) fn adaptive(plain: Vec<Part>, colored: Vec<Part>) -> Self {
+        Self { colored: Some(colored.into()), ..Self::compile(plain) }
+    }
+
+    /// This template as `stream` is to show it.
+    pub(super) fn on(&self, stream: Stream) -> Self {
+        match &self.colored {
+            Some(parts) if HAS_EXTRAS && adaptive::template_wants_color(stream) => {
+                Self::compile(parts.iter().cloned().map(Part::painted).collect())
+            }
+            _ => self.clone(),
+        }
     }
 }
 
 impl Default for Template {
     fn default() -> Self {
         Self::compile(default_parts())
+    }
+}
+
+impl fmt::Debug for Template {
+    #[inline]
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Template").finish_non_exhaustive()
     }
 }
 
@@ -136,38 +157,34 @@ fn parse(text: &str) -> (Vec<Part>, Option<Flaw>) {
 fn add_field(parts: &mut Vec<Part>, written: &str) -> Option<Flaw> {
     let inside = written[1..].trim_end_matches('}');
     let (name, specifier) = inside.split_once(':').unwrap_or((inside, ""));
-    let (name, padding) = (name.trim(), Padding::parse(specifier));
-    let flaw = |cause: &dyn std::fmt::Display, remedy| {
-        let lacking =
-            if cfg!(feature = "formats") { "" } else { "; the feature `formats` allows more" };
+    let name = name.trim();
+    let is_number = ["line", "pid", "thread_id"].contains(&name);
+    let padding =
+        Padding::parse(specifier, if is_number { Content::Number } else { Content::Text });
+    let flaw = |cause: &dyn fmt::Display, remedy| {
+        let lacking = if HAS_EXTRAS { "" } else { "; the feature `formats` allows more" };
         Some(Flaw { cause: format!("{} {cause}{lacking}", quoted(written)), remedy })
     };
-    #[cfg(feature = "formats")]
-    if name == "timestamp"
-        && padding.is_none()
-        && specifier.contains(|c: char| c == '%' || c.is_alphabetic())
-    {
-        let Some(time) = extras::parse_time(specifier).filter(|_| specifier.contains('%')) else {
+    let is_pattern =
+        padding.is_none() && specifier.contains(|c: char| c == '%' || c.is_alphabetic());
+    if HAS_EXTRAS && name == "timestamp" && is_pattern {
+        let Some(time) = Extra::time(specifier).filter(|_| specifier.contains('%')) else {
             parts.push(Part::Field(FIELDS[0].1, None));
             return flaw(
                 &"needs a strftime pattern, such as %H:%M:%S%.3f",
                 "printing the usual time",
             );
         };
-        parts.extend(time);
+        parts.extend(time.into_iter().map(|extra| Part::Extra(extra, None)));
         return None;
     }
-    let part = FIELDS.iter().find(|it| it.0 == name).map(|it| Part::Field(it.1, padding));
-    let names = FIELDS.iter().map(|(name, _)| *name);
-    #[cfg(feature = "formats")]
-    let (part, names) = (
-        part.or(extras::FIELDS
-            .into_iter()
-            .find(|it| it.0 == name)
-            .map(|it| Part::Extra(it.1, padding))),
-        names.chain(extras::FIELDS.map(|(name, _)| name)),
-    );
+    let colors: &[_] = if HAS_EXTRAS { &["color", "reset"] } else { &[] };
+    let part = (FIELDS.iter().find(|it| it.0 == name).map(|it| Part::Field(it.1, padding)))
+        .or(extras::FIELDS.into_iter().find(|it| it.0 == name).map(|it| Part::Extra(it.1, padding)))
+        .or(colors.iter().position(|it| *it == name).map(Part::Color));
     let Some(part) = part else {
+        let names = FIELDS.iter().map(|it| it.0).chain(extras::FIELDS.map(|it| it.0));
+        let names = names.chain(colors.iter().copied());
         let mut known = String::new();
         names.for_each(|name| known.extend([if known.is_empty() { "" } else { ", " }, name]));
         parts.push(Part::text(written));

@@ -1,6 +1,9 @@
 use super::template::Flaw;
 use super::*;
+use crate::clock::{Moment, Time, Zone};
+use crate::entry::Entry;
 use crate::testing::seeded;
+use log::Record;
 use proptest::prelude::*;
 
 fn render(template: &str, message: &str) -> (String, Option<Flaw>) {
@@ -10,15 +13,17 @@ fn render(template: &str, message: &str) -> (String, Option<Flaw>) {
     let mut line = Line::new();
     format.render(
         &mut line,
-        Time { second: 1_773_476_813, nanos: 9_793_999 },
-        &Record::builder()
-            .level(log::Level::Info)
-            .target("db")
-            .module_path(Some("app::db"))
-            .file(Some("src/db.rs"))
-            .line(Some(42))
-            .args(format_args!("{message}"))
-            .build(),
+        &Entry::new(
+            &Record::builder()
+                .level(log::Level::Info)
+                .target("db")
+                .module_path(Some("app::db"))
+                .file(Some("src/db.rs"))
+                .line(Some(42))
+                .args(format_args!("{message}"))
+                .build(),
+            Moment::at(Time { second: 1_773_476_813, nanos: 9_793_999 }),
+        ),
     );
     (String::from_utf8(line.bytes().to_vec()).unwrap(), flaw)
 }
@@ -96,7 +101,7 @@ fn a_kept_lead_gives_the_same_line_as_a_fresh_one() {
         let render = |is_static: bool| {
             let (mut line, mut record) = (Line::new(), Record::builder());
             record
-                .level(layout::LEVELS[pick(9, 2) as usize])
+                .level(LEVELS[pick(9, 2) as usize])
                 .line(Some(pick(13, 3)))
                 .target([module, "t"][pick(17, 2) as usize]);
             match is_static {
@@ -105,8 +110,7 @@ fn a_kept_lead_gives_the_same_line_as_a_fresh_one() {
             };
             formats[pick(21, 3) as usize].render(
                 &mut line,
-                time,
-                &record.args(format_args!("x")).build(),
+                &Entry::new(&record.args(format_args!("x")).build(), Moment::at(time)),
             );
             line.bytes().to_vec()
         };
@@ -117,6 +121,7 @@ fn a_kept_lead_gives_the_same_line_as_a_fresh_one() {
 #[cfg(feature = "json")]
 #[test]
 fn kept_members_give_the_same_json_as_fresh_ones() {
+    use super::json::{JsonLayout, JsonTime};
     let layouts =
         [JsonLayout::json(), JsonLayout::ecs(), JsonLayout::gcp().time(JsonTime::UnixMillis)];
     let formats = layouts.map(|it| Format::new(it.compile().into(), FormatOptions::default()));
@@ -139,8 +144,7 @@ fn kept_members_give_the_same_json_as_fresh_ones() {
             };
             formats[n as usize % 3].render(
                 &mut line,
-                time,
-                &record.args(format_args!("x")).build(),
+                &Entry::new(&record.args(format_args!("x")).build(), Moment::at(time)),
             );
             line.bytes().to_vec()
         };

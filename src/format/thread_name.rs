@@ -53,7 +53,7 @@ pub(crate) fn with(mut work: impl FnMut(Option<&[u8]>)) {
 }
 
 /// The name, or what the standard library prints for a thread without one.
-pub(crate) fn thread_name() -> String {
+pub(crate) fn owned() -> String {
     let mut owned = String::new();
     with(|name| owned = name.map_or("<unnamed>".into(), String::from_utf8_lossy).into_owned());
     owned

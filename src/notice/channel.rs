@@ -1,6 +1,6 @@
 //! Delivering notices. There is one channel for the whole process.
 
-use super::rate_limit::RateLimit;
+use super::quota::Quota;
 use super::{KINDS, Notice, NoticeKind};
 use crate::os::time::Instant;
 use crate::os::{Lock, Stream};
@@ -66,14 +66,11 @@ pub(crate) enum Broken {
 struct ChannelState {
     channel: Option<Arc<ErrorChannel>>,
     broken: Broken,
-    limits: [RateLimit; KINDS],
+    limits: [Quota; KINDS],
 }
 
-static CHANNEL: Lock<ChannelState> = Lock::new(ChannelState {
-    channel: None,
-    broken: Broken::Ignore,
-    limits: [RateLimit::FULL; KINDS],
-});
+static CHANNEL: Lock<ChannelState> =
+    Lock::new(ChannelState { channel: None, broken: Broken::Ignore, limits: [Quota::FULL; KINDS] });
 
 thread_local! {
     static IN_CALLBACK: Cell<bool> = const { Cell::new(false) };

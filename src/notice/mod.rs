@@ -1,7 +1,7 @@
 //! What the logger has to say about itself, and where it says it.
 
 mod channel;
-mod rate_limit;
+mod quota;
 
 pub use channel::ErrorChannel;
 pub(crate) use channel::{Broken, report, set_channel};
@@ -67,4 +67,9 @@ pub(crate) fn quoted(text: &str) -> String {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// The cause in a regex's error. The lines before the last only draw the pattern again.
+pub(crate) fn last_line_of(error: &dyn fmt::Display) -> String {
+    error.to_string().lines().last().unwrap_or_default().trim_start_matches("error: ").to_owned()
 }

@@ -5,7 +5,6 @@ use std::cell::Cell;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Ids {
-    #[cfg_attr(not(feature = "formats"), allow(dead_code))]
     pub(crate) process: u32,
     pub(crate) thread: u64,
 }

@@ -10,7 +10,6 @@ pub(crate) mod exit;
 pub(crate) mod file;
 pub(crate) mod fork;
 pub(crate) mod high_number;
-#[cfg(any(feature = "formats", feature = "otlp"))]
 pub(crate) mod ids;
 mod lock;
 pub(crate) mod mapping;
@@ -18,7 +17,6 @@ mod module;
 #[cfg(windows)]
 mod named_mutex;
 #[cfg(feature = "__net")]
-#[cfg_attr(not(feature = "syslog_writer"), allow(dead_code, reason = "each writer uses its own"))]
 pub(crate) mod net;
 mod padded;
 mod pausable;
@@ -42,9 +40,21 @@ pub(crate) use counter::Counter;
 pub(crate) use descriptor::Descriptor;
 pub(crate) use lock::{Lock, Locked, PerProcess};
 pub(crate) use padded::CachePadded;
-pub(crate) use stream::{Pipe, Stream, StreamLock, stalled};
+pub(crate) use stall_limit::stalled;
+pub(crate) use stream::{Pipe, Stream, StreamLock};
 pub(crate) use wait::wait_briefly_while;
 
 /// There is no `fork` here.
 #[cfg(not(unix))]
 pub(crate) fn before_each_fork(_hook: fn()) {}
+
+/// The value of an environment variable. A blank one counts as unset.
+pub(crate) fn variable(name: &str) -> Option<std::ffi::OsString> {
+    std::env::var_os(name).filter(|value| value.to_str().is_none_or(|text| !text.trim().is_empty()))
+}
+
+/// An array of defaults that never stands on the stack, since that may be small.
+pub(crate) fn on_heap<T: Default, const N: usize>() -> Box<[T; N]> {
+    let items: Box<[T]> = (0..N).map(|_| T::default()).collect();
+    items.try_into().unwrap_or_else(|_| unreachable!("there are N"))
+}

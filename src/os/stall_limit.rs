@@ -2,6 +2,7 @@
 //! is ending the process, or a logger.
 
 use std::cell::Cell;
+use std::io;
 use std::time::Duration;
 
 /// How long an output may take nothing before a thread under the limit gives it up.
@@ -27,4 +28,9 @@ pub(crate) fn during<R>(work: impl FnOnce() -> R) -> R {
     }
     let _restore = Restore(APPLIES.try_with(|applies| applies.replace(true)) == Ok(true));
     work()
+}
+
+/// What a thread under the limit gets from a pipe that takes nothing.
+pub(crate) fn stalled() -> io::Error {
+    io::ErrorKind::TimedOut.into()
 }

@@ -2,7 +2,7 @@
 
 use super::Duplicate;
 use crate::Error;
-use crate::dispatch::{Dispatch, LogWriter, Output, Routes, UserWriter};
+use crate::dispatch::{Dispatch, LogWriter, Request, UserWriter};
 use crate::os::Stream;
 use crate::sink::file::LogfileSelector;
 use crate::spec::LogSpecification;
@@ -37,9 +37,8 @@ pub struct LoggerHandle {
 
 /// The outputs that the handle can do more with than flush.
 #[derive(Default)]
-pub(super) struct Parts {
-    pub(super) file: Option<FileLogWriter>,
-    #[cfg(feature = "buffer_writer")]
+pub(crate) struct Parts {
+    pub(crate) file: Option<FileLogWriter>,
     pub(super) memory: Option<crate::sink::memory::MemorySink>,
 }
 
@@ -51,15 +50,14 @@ struct Shared {
 impl Shared {
     fn finish(&self) {
         let live = self.dispatch.live();
-        #[cfg(feature = "rate_limit")]
-        crate::os::stall_limit::during(|| live.routes.sum_up());
+        live.wiring.finish_stages();
         let spools = |visit: &mut dyn FnMut(&Spool)| {
-            own_outputs(&live.routes).for_each(|output| visit(&output.spool));
+            live.wiring.outputs().for_each(|output| visit(&output.spool));
         };
         spool::flush_last(&spools, Duration::MAX);
-        let foreign = |writer: &&UserWriter| output_in(&*writer.inner).is_none();
-        live.routes.user_writers().filter(foreign).for_each(UserWriter::flush);
-        live.routes.user_writers().for_each(UserWriter::shut_down);
+        let foreign = |writer: &&UserWriter| writer.inner.__own_output().is_none();
+        live.wiring.writers().filter(foreign).for_each(UserWriter::flush);
+        live.wiring.writers().for_each(UserWriter::shut_down);
     }
 }
 
@@ -75,7 +73,7 @@ impl LoggerHandle {
         Self { shared: Arc::new(Shared { dispatch, parts }), replaced: Vec::new() }
     }
 
-    pub(super) fn dispatch(&self) -> &Arc<Dispatch> {
+    pub(crate) fn dispatch(&self) -> &Arc<Dispatch> {
         &self.shared.dispatch
     }
 
@@ -126,7 +124,7 @@ impl LoggerHandle {
     /// Never.
     #[inline]
     pub fn current_log_spec(&self) -> Result<LogSpecification, Error> {
-        Ok(self.dispatch().live().spec.clone())
+        Ok(self.dispatch().live().sieve.spec.clone())
     }
 
     /// The deepest level in the live spec.
@@ -135,22 +133,21 @@ impl LoggerHandle {
     /// Never.
     #[inline]
     pub fn current_max_level(&self) -> Result<LevelFilter, Error> {
-        Ok(self.dispatch().live().spec.max_level())
+        Ok(self.dispatch().live().sieve.spec.max_level())
     }
 
     /// Returns once all earlier records of all threads are with the operating system.
     #[inline]
     pub fn flush(&self) {
-        self.dispatch().live().routes.flush();
+        self.dispatch().live().wiring.flush();
     }
 
     /// Flushes, waits for clean-up and shuts the writers down. The logger's own outputs then
     /// write each record at once.
     #[inline]
     pub fn shutdown(&self) {
-        #[cfg(feature = "rate_limit")]
-        crate::os::stall_limit::during(|| self.dispatch().live().routes.sum_up());
-        own_outputs(&self.dispatch().live().routes).for_each(|output| output.spool.shut_down());
+        self.dispatch().live().wiring.finish_stages();
+        self.dispatch().live().wiring.outputs().for_each(|output| output.spool.shut_down());
         self.shared.finish();
     }
 
@@ -161,19 +158,9 @@ impl LoggerHandle {
     #[inline]
     pub fn stats(&self) -> Stats {
         let live = self.dispatch().live();
-        let of_routes = Stats {
-            errors: live.routes.errors.get(),
-            #[cfg(feature = "rate_limit")]
-            records_held_back: live.routes.rate_limit.as_ref().map_or(0, |it| it.held_back.get()),
-            ..Stats::default()
-        };
-        own_outputs(&live.routes).map(|output| output.spool.stats()).chain([of_routes]).sum()
-    }
-
-    /// Writes out what the [flight recorder](crate::Logger::flight_recorder) holds, if anything.
-    #[cfg(feature = "recorder")]
-    pub fn dump_recorder(&self) {
-        self.dispatch().live().routes.recorder.iter().for_each(|it| it.dump_on_request());
+        let mut own = Stats { errors: live.wiring.errors.get(), ..Stats::default() };
+        live.wiring.stages.iter().for_each(|stage| stage.serve(Request::Count(&mut own)));
+        live.wiring.outputs().map(|output| output.spool.stats()).chain([own]).sum()
     }
 
     /// Goes on with other files; see [`FileLogWriter::reset`].
@@ -215,7 +202,8 @@ impl LoggerHandle {
     fn tell_all(&self, tell: impl Fn(&dyn LogWriter) -> Result<(), Error>) -> Result<(), Error> {
         let (live, file) =
             (self.dispatch().live(), self.file().ok().map(|file| file as &dyn LogWriter));
-        let outcomes: Vec<_> = file.into_iter().chain(live.routes.writers()).map(tell).collect();
+        let outcomes: Vec<_> =
+            file.into_iter().chain(live.wiring.writers().map(|it| &*it.inner)).map(tell).collect();
         outcomes.into_iter().collect()
     }
 
@@ -248,10 +236,10 @@ impl LoggerHandle {
 
     #[inline]
     fn adapt_duplication(&self, stream: Stream, duplicate: Duplicate) -> Result<(), Error> {
-        self.dispatch().reconfigure(|_, routes| {
-            let route =
-                routes.ordinary.iter_mut().find(|route| route.duplicates_to == Some(stream));
-            route.ok_or(Error::NoFileLogger).map(|route| route.ceiling = duplicate.into())
+        self.dispatch().reconfigure(|_, wiring| {
+            let branch =
+                wiring.branches.iter_mut().find(|branch| branch.duplicates_to == Some(stream));
+            branch.ok_or(Error::NoFileLogger).map(|branch| branch.ceiling = duplicate.into())
         })
     }
 
@@ -270,24 +258,11 @@ impl LoggerHandle {
     }
 }
 
-/// The outputs of the routes, and those inside their writers.
-pub(super) fn own_outputs(routes: &Routes) -> impl Iterator<Item = &Output> {
-    routes.outputs().chain(routes.writers().filter_map(output_in))
-}
-
-/// The output inside a writer of one of this crate's own types.
-pub(super) fn output_in(writer: &dyn LogWriter) -> Option<&Output> {
-    let output = writer.as_any_ref().downcast_ref::<FileLogWriter>().map(|file| &file.output);
-    #[cfg(feature = "__net")]
-    let output = output.or_else(|| crate::writers::net::output_of(writer));
-    output
-}
-
 impl fmt::Debug for LoggerHandle {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("LoggerHandle")
-            .field("spec", &self.dispatch().live().spec)
+            .field("spec", &self.dispatch().live().sieve.spec)
             .finish_non_exhaustive()
     }
 }

@@ -1,6 +1,9 @@
 //! Logging panics.
 
+use crate::clock;
 use crate::dispatch::Dispatch;
+use crate::entry::{Entry, Origin};
+use crate::format::thread_name;
 use log::{Level, Record};
 use std::backtrace::{Backtrace, BacktraceStatus};
 use std::sync::Weak;
@@ -24,7 +27,7 @@ pub(super) fn log_to(dispatch: Weak<Dispatch>) {
                 .or(payload.downcast_ref::<String>().map(String::as_str));
             let mut text = format!(
                 "thread '{}' panicked{}: {}",
-                crate::format::thread_name(),
+                thread_name::owned(),
                 place.map(|place| format!(" at {place}")).unwrap_or_default(),
                 message.unwrap_or("(no message)"),
             );
@@ -34,7 +37,14 @@ pub(super) fn log_to(dispatch: Weak<Dispatch>) {
             let mut record = Record::builder();
             record.level(Level::Error).target("panic").module_path(Some("panic"));
             record.file(place.map(|place| place.file())).line(place.map(|place| place.line()));
-            dispatch.live().routes.send(&record.args(format_args!("{text}")).build());
+            let take = |record: &Record<'_>| {
+                dispatch.take(&Entry {
+                    origin: Origin::Panic,
+                    message: Some(&text),
+                    ..Entry::here(record, clock::now())
+                })
+            };
+            take(&record.args(format_args!("{text}")).build());
         }
         earlier(info);
     }));

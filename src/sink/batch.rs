@@ -12,7 +12,6 @@ pub(crate) struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    #[cfg(feature = "buffer_writer")]
     pub(super) fn records(self) -> impl Iterator<Item = &'a [u8]> {
         self.ends
             .iter()

@@ -4,15 +4,16 @@ mod after_unlock;
 mod batch;
 pub(crate) mod file;
 mod last_line;
-#[cfg(feature = "buffer_writer")]
 pub(crate) mod memory;
 #[cfg(feature = "__net")]
 pub(crate) mod net;
+mod path_check;
 mod send_queue;
 mod stream;
 
 pub(crate) use after_unlock::AfterUnlock;
 pub(crate) use batch::{Batch, BatchLimits, PartialWrite};
+pub(crate) use path_check::PathCheck;
 pub(crate) use send_queue::{Delivery, SendQueue};
 pub(crate) use stream::StreamSink;
 
@@ -20,17 +21,6 @@ use crate::os::{Pipe, Stream};
 use file::FileSink;
 use last_line::LastLine;
 use std::io;
-
-/// How closely a sink should check for what other programs did to its file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PathCheck {
-    /// Check if the last check was a while ago.
-    Routine,
-    /// Check now.
-    Now,
-    /// These records belong in the present file under any name; only a deleted file is replaced.
-    BeforeReopening,
-}
 
 pub(crate) trait Sink: Send {
     /// What notices call this sink.

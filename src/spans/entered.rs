@@ -5,36 +5,25 @@
 
 use super::{Span, SpanId, store};
 use crate::os::per_thread;
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 #[derive(Clone, Copy)]
-struct Entry {
+struct Entered {
     id: SpanId,
     /// The current span while this entry is the last. Entering a span again does not make it that.
     current: SpanId,
 }
 
-/// Whose spans a line shows.
-#[derive(Clone, Copy)]
-pub(super) enum Shown {
-    Current,
-    OfEvent(Option<Span>),
-}
-
 per_thread::declare! {
-    const STACK: RefCell<Vec<Entry>> = RefCell::new(Vec::new());
-}
-
-thread_local! {
-    pub(super) static SHOWN: Cell<Shown> = const { Cell::new(Shown::Current) };
+    const STACK: RefCell<Vec<Entered>> = RefCell::new(Vec::new());
 }
 
 #[inline(always)]
-fn with_stack<R>(work: impl FnOnce(&mut Vec<Entry>) -> R) -> Option<R> {
+fn with_stack<R>(work: impl FnOnce(&mut Vec<Entered>) -> R) -> Option<R> {
     STACK.with(|stack| Some(work(&mut *stack.try_borrow_mut().ok()?)))
 }
 
-impl Entry {
+impl Entered {
     /// The entry for `id` on top of `below`.
     #[inline(always)]
     fn above(below: &[Self], id: SpanId) -> Self {
@@ -45,12 +34,12 @@ impl Entry {
 
 /// Enters anew those spans that `keeps` says, given each one's place.
 #[cold]
-fn retain(stack: &mut Vec<Entry>, keeps: impl Fn(usize, SpanId) -> bool) {
+fn retain(stack: &mut Vec<Entered>, keeps: impl Fn(usize, SpanId) -> bool) {
     let mut kept = 0;
     for at in 0..stack.len() {
         let id = stack[at].id;
         if keeps(at, id) {
-            stack[kept] = Entry::above(&stack[..kept], id);
+            stack[kept] = Entered::above(&stack[..kept], id);
             kept += 1;
         }
     }
@@ -59,14 +48,14 @@ fn retain(stack: &mut Vec<Entry>, keeps: impl Fn(usize, SpanId) -> bool) {
 
 #[inline]
 pub(crate) fn enter(id: SpanId) {
-    with_stack(|stack| stack.push(Entry::above(stack, id)));
+    with_stack(|stack| stack.push(Entered::above(stack, id)));
 }
 
 /// Spans may be left in any order.
 #[inline]
 pub(crate) fn exit(id: SpanId) {
     #[cold]
-    fn exit_out_of_order(stack: &mut Vec<Entry>, id: SpanId) {
+    fn exit_out_of_order(stack: &mut Vec<Entered>, id: SpanId) {
         if let Some(left) = stack.iter().rposition(|entry| entry.id == id) {
             retain(stack, |at, _| at != left);
         }
@@ -81,31 +70,22 @@ pub(crate) fn exit(id: SpanId) {
 #[inline]
 pub(crate) fn current() -> Option<Span> {
     #[cold]
-    fn without_ended(stack: &mut Vec<Entry>) -> Option<Span> {
+    fn without_ended(stack: &mut Vec<Entered>) -> Option<Span> {
         retain(stack, |_, id| id.get().is_some());
         stack.last()?.current.get()
     }
     with_stack(|stack| stack.last()?.current.get().or_else(|| without_ended(stack)))?
 }
 
-/// The innermost span of the record that this thread is writing.
-#[inline]
-pub(crate) fn shown() -> Option<Span> {
-    match SHOWN.get() {
-        Shown::Current => current(),
-        Shown::OfEvent(span) => span,
-    }
-}
-
-/// Whether there is a [`shown`] span. A program that has made none pays one load for the answer.
+/// As [`current`]. A program that has made no span pays one load for the answer.
 #[inline(always)]
-pub(crate) fn is_any_shown() -> bool {
+pub(crate) fn current_if_any() -> Option<Span> {
     #[cold]
     #[inline(never)]
-    fn look() -> bool {
-        shown().is_some()
+    fn look() -> Option<Span> {
+        current()
     }
-    store::has_slots() && look()
+    if super::CAN_EXIST && store::has_slots() { look() } else { None }
 }
 
 /// Visits all that this thread is in.

@@ -1,15 +1,17 @@
-//! tracing's spans: what they hold, where they are kept, and which ones a thread is in.
+//! Spans and events: what they hold, where spans are kept, and which ones a thread is in.
 //!
-//! Formats and the spec look here, so a `log` record has the same spans as an event.
+//! Every front looks here, so a `log` record has the same spans as an event.
 
 mod entered;
 mod event;
-mod fields;
+pub(crate) mod lent;
 mod store;
 mod timing;
+#[cfg_attr(not(feature = "tracing"), path = "no_tracing.rs")]
+mod visiting;
 
-pub(crate) use entered::{current, enter, entered, exit, is_any_shown, shown};
-pub(crate) use event::Event;
-pub(crate) use fields::{Fields, Value, Visitor, name_of};
+pub(crate) use entered::{current, current_if_any, enter, entered, exit};
+pub(crate) use event::{Event, EventCopy};
 pub(crate) use store::{Span, SpanId};
 pub(crate) use timing::Timing;
+pub(crate) use visiting::*;

@@ -11,15 +11,15 @@
 //! walked without a lock. Only the values are behind one, and a version tells a thread whether the
 //! text that it has made of them still holds.
 
-use super::{Fields, Timing};
+use super::{Metadata, Timing};
 use crate::os::time::{Instant, sleep};
-use crate::os::{Lock, fork, per_thread};
+use crate::os::{Lock, fork, on_heap, per_thread};
+use crate::values::Fields;
 use std::cell::{Cell, RefCell};
 use std::num::NonZeroU64;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, TryLockError};
 use std::time::Duration;
-use tracing_core::Metadata;
 
 const CHUNK: usize = 1 << 10;
 /// Chunks come in groups, so that the table of all is small until it is used.
@@ -89,6 +89,7 @@ struct Slot {
 #[derive(Default)]
 pub(crate) struct Content {
     pub(crate) metadata: Option<&'static Metadata<'static>>,
+    pub(crate) name: &'static str,
     pub(crate) fields: Fields,
     pub(crate) timing: Option<Timing>,
 }
@@ -137,6 +138,7 @@ impl Span {
     /// Begins a span that has one handle. `record` runs the user's code, under no lock.
     #[inline]
     pub(crate) fn begin(
+        name: &'static str,
         metadata: &'static Metadata<'static>,
         parent: Option<Self>,
         timing: Option<Timing>,
@@ -147,7 +149,7 @@ impl Span {
         let span = Self::at(take_slot()?)?;
         span.slot.is_large.store(fields.exceeds(KEPT_ROOM), Ordering::Relaxed);
         let filled = span.lock(|content| {
-            (content.metadata, content.timing) = (Some(metadata), timing);
+            (content.name, content.metadata, content.timing) = (name, Some(metadata), timing);
             std::mem::swap(&mut content.fields, &mut fields);
         });
         if filled.is_none() {
@@ -309,19 +311,13 @@ fn take_shared_slots() -> Option<u32> {
     if shared.free.is_empty() {
         let (first, chunk) = (shared.made, shared.made / CHUNK);
         let group = GROUPS.get(chunk / GROUP)?;
-        group.get_or_init(defaults)[chunk % GROUP].get_or_init(defaults);
+        group.get_or_init(on_heap)[chunk % GROUP].get_or_init(on_heap);
         shared.made += CHUNK;
         shared.free.extend((first as u32..(first + CHUNK) as u32).rev());
     }
     let (taken, kept) = (shared.free.pop(), shared.free.len().saturating_sub(BUNDLE));
     with_local(|local| local.free.extend(shared.free.drain(kept..)));
     taken
-}
-
-/// Made on the heap, since a thread's stack may be small.
-fn defaults<T: Default, const N: usize>() -> Box<[T; N]> {
-    let items: Box<[T]> = (0..N).map(|_| T::default()).collect();
-    items.try_into().unwrap_or_else(|_| unreachable!("there are N"))
 }
 
 #[inline]

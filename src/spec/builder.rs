@@ -101,3 +101,12 @@ impl LogSpecBuilder {
         self.build_with_textfilter(Some(text_filter))
     }
 }
+
+impl LogSpecification {
+    /// Starts a spec that is put together in code.
+    #[must_use]
+    #[inline]
+    pub fn builder() -> LogSpecBuilder {
+        LogSpecBuilder::new()
+    }
+}

@@ -1,11 +1,12 @@
 //! Names that are legal in a spec, but probably not what their writer meant.
 
-use super::{ModuleFilter, level_name, span_syntax};
+use super::specification::level_name;
+use super::{LogSpecification, ModuleFilter, span_syntax};
 use crate::notice::quoted;
 use log::LevelFilter;
 
 /// What to tell the writer of `rule`, if anything.
-pub(super) fn about(rule: &ModuleFilter) -> Option<String> {
+fn about(rule: &ModuleFilter) -> Option<String> {
     let name = rule
         .module_name
         .as_deref()
@@ -67,4 +68,34 @@ fn is_one_slip_from(word: &[u8], level: &[u8]) -> bool {
     let (a, b) = (&word[same..], &level[same..]);
     let swapped = matches!((a, b), ([p, q, x @ ..], [r, s, y @ ..]) if (p, q, x) == (s, r, y));
     swapped || a.get(1..) == Some(b) || b.get(1..) == Some(a) || a.get(1..) == b.get(1..)
+}
+
+impl LogSpecification {
+    /// A sentence for each module name that was probably meant as something else.
+    pub(crate) fn doubts(&self) -> Vec<String> {
+        const MOST: usize = 4;
+        let mut doubts = Vec::new();
+        for rule in &self.module_filters {
+            if !self.doubts_taken && doubts.len() < MOST {
+                doubts.extend(about(rule));
+            }
+        }
+        doubts
+    }
+
+    /// What to tell the user of a logger that sees no spans, if this spec has a rule for them.
+    pub(crate) fn remark_on_span_rules(&self) -> Option<String> {
+        let mut names = self.module_filters.iter().filter_map(|rule| rule.module_name.as_deref());
+        let rule = crate::notice::quoted(names.find(|name| span_syntax::parts(name).is_some())?);
+        Some(format!(
+            "{rule} is a rule for spans, which needs Logger::with_tracing; it matches nothing"
+        ))
+    }
+
+    /// As [`doubts`](Self::doubts), which then has none left.
+    pub(crate) fn take_doubts(&mut self) -> Vec<String> {
+        let doubts = self.doubts();
+        self.doubts_taken = true;
+        doubts
+    }
 }

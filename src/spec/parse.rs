@@ -21,7 +21,7 @@ pub(super) fn parse(text: &str) -> Result<LogSpecification, Error> {
             );
         }
         Some(_) if !cfg!(feature = "textfilter") => {
-            return refuse(super::text_filter::UNAVAILABLE.to_owned());
+            return refuse(TextFilter::new("").err().unwrap_or_default());
         }
         Some((directives, pattern)) => (directives, Some(pattern)),
         None => (text, None),
@@ -96,4 +96,9 @@ fn as_level(text: &str) -> Option<LevelFilter> {
 /// Whether `text` has no part at all, as a setting has whose own variables were all empty.
 pub(crate) fn is_blank(text: &str) -> bool {
     text.chars().all(|c| c.is_whitespace() || c == ',')
+}
+
+/// The value of `RUST_LOG`. A blank one counts as unset.
+pub(crate) fn text_in_environment() -> Option<String> {
+    std::env::var("RUST_LOG").ok().filter(|text| !is_blank(text))
 }

@@ -1,9 +1,10 @@
 //! A spec's rules for spans, and what they make of the spans that a thread is in.
 
-use super::LogSpecification;
 use super::span_rule::SpanRule;
+use super::{LogSpecification, Subject};
 use crate::sort;
-use crate::spans::{self, Fields, Span};
+use crate::spans::{self, Span};
+use crate::values::Fields;
 use log::{Level, LevelFilter};
 use std::sync::atomic::{AtomicU32, Ordering};
 use tracing_core::Metadata;
@@ -40,29 +41,43 @@ impl SpanFilter {
         self.silences || self.rules.iter().any(SpanRule::has_values)
     }
 
-    #[cfg(feature = "macros")]
-    pub(crate) fn can_silence(&self) -> bool {
-        self.silences
-    }
-
-    /// The deepest level that any span can let through.
-    #[cfg(feature = "macros")]
-    pub(crate) fn deepest_opened(&self) -> LevelFilter {
-        let for_spans = self.rules.iter().filter(|rule| rule.is_for_spans());
-        for_spans.map(|rule| rule.level).fold(LevelFilter::Off, Ord::max)
-    }
-
-    /// Whether a rule may match the spans of this call site.
-    pub(crate) fn needs(&self, span: &Metadata<'_>) -> bool {
-        self.rules.iter().any(|rule| rule.is_for_spans() && rule.fits(span))
+    /// Whether the spec takes `subject`, given whether the rules for modules do.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn takes(
+        &self,
+        level: Level,
+        subject: Subject<'_>,
+        by_module: bool,
+        spec: &LogSpecification,
+    ) -> bool {
+        let by_site = |site| self.level_for(site, spec).map_or(by_module, |own| level <= own);
+        let mut for_spans = self.rules.iter().filter(|rule| rule.is_for_spans());
+        match subject {
+            Subject::Record => (by_module || self.opens(level)) && !self.silences(spans::current()),
+            Subject::EveryRecord => by_module && !self.silences,
+            Subject::SomeRecord => by_module || for_spans.any(|rule| level <= rule.level),
+            Subject::Event(site) => {
+                self.takes(level, Subject::EventIn(site, spans::current()), by_module, spec)
+            }
+            Subject::EventIn(site, parent) => {
+                (by_site(site) || self.opens(level)) && !self.silences(parent)
+            }
+            // One that is silenced passes the silence on to its own tasks.
+            Subject::Span(site, deepest) => {
+                by_site(site)
+                    || self.opens(level)
+                    || (level <= deepest && for_spans.any(|rule| rule.fits(site)))
+            }
+            Subject::EndOf(site, span) => {
+                (by_site(site) || span.and_ancestors().any(|span| self.is_opened_by(span, level)))
+                    && !self.silences(Some(span))
+            }
+        }
     }
 
     /// The level that a rule for fields sets for a call site, unless a module's rule says more.
-    pub(crate) fn level_for(
-        &self,
-        site: &Metadata<'_>,
-        spec: &LogSpecification,
-    ) -> Option<LevelFilter> {
+    fn level_for(&self, site: &Metadata<'_>, spec: &LogSpecification) -> Option<LevelFilter> {
         // As in `EnvFilter`, a span need not have the fields.
         let holds = |rule: &SpanRule| match site.is_span() {
             true => rule.fits_target(site),
@@ -74,18 +89,18 @@ impl SpanFilter {
     }
 
     /// Whether a span that this thread is in lets `level` through.
-    pub(crate) fn opens(&self, level: Level) -> bool {
+    fn opens(&self, level: Level) -> bool {
         let mut opens = false;
         spans::entered(|span| opens |= self.is_opened_by(span, level));
         opens
     }
 
-    pub(crate) fn is_opened_by(&self, span: Span, level: Level) -> bool {
+    fn is_opened_by(&self, span: Span, level: Level) -> bool {
         (level as u32..SILENT).contains(&self.verdict(span))
     }
 
     /// Whether this thread is in a span that silences, or `parent` lies in one.
-    pub(crate) fn silences(&self, parent: Option<Span>) -> bool {
+    fn silences(&self, parent: Option<Span>) -> bool {
         if !self.silences {
             return false;
         }

@@ -2,7 +2,7 @@
 
 use super::{matcher, span_syntax};
 use crate::notice::quoted;
-use crate::spans::{Fields, Value};
+use crate::values::{Fields, Value};
 use log::LevelFilter;
 use regex::{Regex, RegexBuilder};
 use tracing_core::Metadata;
@@ -129,13 +129,13 @@ impl Wanted {
                 format!(
                     "the value {} is no valid regex: {}",
                     quoted(text),
-                    super::regex_fault(&error)
+                    crate::notice::last_line_of(&error)
                 )
             },
         )
     }
 
-    fn is(&self, value: Value<&str>) -> bool {
+    fn is(&self, value: Value<'_>) -> bool {
         match (self, value) {
             (&Self::Bool(wanted), Value::Bool(value)) => wanted == value,
             (&Self::U64(wanted), Value::U64(value)) => wanted == value,

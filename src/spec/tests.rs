@@ -1,5 +1,7 @@
 use super::*;
+use crate::Error;
 use crate::testing::seeded;
+use log::{Level, LevelFilter};
 use proptest::prelude::*;
 
 fn parse(text: &str) -> LogSpecification {

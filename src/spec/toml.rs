@@ -1,7 +1,8 @@
 //! Specs as TOML.
 
 use super::parse::{check_name, parse_level};
-use super::{LogSpecification, ModuleFilter, TextFilter, level_name};
+use super::specification::level_name;
+use super::{LogSpecification, ModuleFilter, TextFilter};
 use crate::Error;
 use crate::notice::{self, Notice, NoticeKind, quoted};
 use std::io::Write;

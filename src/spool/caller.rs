@@ -4,7 +4,7 @@ use super::Spool;
 use super::flush_state::FlushState;
 use super::lane::Pushed;
 use super::mode::{Buffering, Drainer};
-use super::record::{self, Entry};
+use super::record::{self, Stored};
 use super::thread_lane::{self, ThreadLane, with_thread_lanes};
 use crate::hint::unlikely;
 use crate::notice::{self, Notice, NoticeKind};
@@ -15,7 +15,7 @@ use std::sync::atomic::Ordering;
 impl Spool {
     /// Takes one finished line. When this returns, the line is in a lane or with the sink.
     ///
-    /// It takes an [`Entry`] in parts, which fit in registers.
+    /// It takes an [`Stored`] in parts, which fit in registers.
     #[inline(never)]
     pub(crate) fn submit(&self, stamp: u64, second: i64, line: &[u8]) {
         self.submit_inline(stamp, second, line);
@@ -24,7 +24,7 @@ impl Spool {
     /// As [`submit`](Self::submit), for the usual record's way.
     #[inline(always)]
     pub(crate) fn submit_inline(&self, stamp: u64, second: i64, line: &[u8]) {
-        let entry = Entry::line(stamp, second, line);
+        let entry = Stored::line(stamp, second, line);
         let is_pushed = with_thread_lanes(
             #[inline(always)]
             |lanes| Some(thread_lane::find(lanes, self)?.push_if_clear(entry)),
@@ -44,7 +44,7 @@ impl Spool {
     /// The rest of a record's way if a push was not all of it, as for each record without a lane.
     #[inline(never)]
     pub(super) fn finish_submit(&self, stamp: u64, second: i64, line: &[u8], is_pushed: bool) {
-        let entry = Entry::line(stamp, second, line);
+        let entry = Stored::line(stamp, second, line);
         if unlikely(fork::in_critical_section()) {
             // No later record is to overtake this one.
             self.with_own_lane(ThreadLane::end_clear_run);
@@ -54,10 +54,9 @@ impl Spool {
         if unlikely(!self.is_hooked.load(Ordering::Relaxed)) {
             self.install_hooks();
         }
-        match &self.buffering {
-            #[cfg(feature = "recorder")]
-            _ if self.is_rings() => _ = (!is_pushed).then(|| self.overwrite(entry)),
-            Some(buffering) => self.push_and_drain(entry, is_pushed, buffering),
+        match self.buffering.as_ref().map(|buffering| (buffering, self.keeper.get())) {
+            Some((_, Some(keeper))) => _ = (!is_pushed).then(|| keeper.put(self, entry)),
+            Some((buffering, None)) => self.push_and_drain(entry, is_pushed, buffering),
             None => self.write_directly(entry),
         }
         // Relaxed: as above.
@@ -69,7 +68,7 @@ impl Spool {
     }
 
     #[inline(never)]
-    fn push_and_drain(&self, entry: Entry<'_>, is_pushed: bool, buffering: &Buffering) {
+    fn push_and_drain(&self, entry: Stored<'_>, is_pushed: bool, buffering: &Buffering) {
         let mut pushed = match is_pushed {
             true => Pushed::Done,
             false => self.with_own_lane(|lane| lane.push(entry)).unwrap_or(Pushed::No),
@@ -104,7 +103,7 @@ impl Spool {
         self.request_drain();
     }
 
-    fn make_room_and_push(&self, entry: Entry<'_>, buffering: &Buffering) -> Pushed {
+    fn make_room_and_push(&self, entry: Stored<'_>, buffering: &Buffering) -> Pushed {
         if self.flush_state.get() == FlushState::Unbuffered {
             return Pushed::No;
         }
@@ -136,7 +135,7 @@ impl Spool {
         attempt().or_else(try_again).unwrap_or(Pushed::No)
     }
 
-    fn acquire_lane(&self, first: Entry<'_>, buffering: &Buffering) -> Option<()> {
+    fn acquire_lane(&self, first: Stored<'_>, buffering: &Buffering) -> Option<()> {
         self.start_worker();
         self.open(first.second);
         let acquired = with_thread_lanes(|lanes| {

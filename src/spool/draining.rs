@@ -2,11 +2,10 @@
 
 use super::Spool;
 use super::crash::LaneFiles;
-use super::drain_state::DrainState;
+use super::drain_state::{DrainScope, DrainState};
 use super::flush_state::FlushState;
 use super::lane::Pushed;
-use super::record::{self, Entry};
-use super::sink_driver::WhenFull;
+use super::record::{self, Stored};
 use super::stall::TURN;
 use crate::clock;
 use crate::hint::{cold_path, likely_some, unlikely};
@@ -35,21 +34,6 @@ impl<'a> From<Locked<'a, DrainState>> for DrainGuard<'a> {
 /// What is done under the lock after a drain. It is not generic, so that draining is compiled once.
 pub(super) type Work<'a> = &'a mut dyn FnMut(&mut DrainState);
 
-/// How far a drain goes, and how it treats the sink.
-#[derive(Clone, Copy)]
-pub(super) struct DrainScope {
-    pub(super) path_check: PathCheck,
-    /// The last stamp, if not the present.
-    pub(super) until: Option<u64>,
-    pub(super) when_full: WhenFull,
-}
-
-impl DrainScope {
-    pub(super) fn all(path_check: PathCheck) -> Self {
-        Self { path_check, until: None, when_full: WhenFull::Stop }
-    }
-}
-
 impl Spool {
     pub(super) fn drain(&self, path_check: PathCheck) {
         self.drain_then(path_check, &mut |_| ());
@@ -64,7 +48,7 @@ impl Spool {
     /// For a spool without lanes. After a system call each return is mispredicted, so few frames lie
     /// between a log call and its write.
     #[inline(always)]
-    pub(super) fn write_directly(&self, entry: Entry<'_>) {
+    pub(super) fn write_directly(&self, entry: Stored<'_>) {
         let guard = self.lock_inline(self.stream_in_use(), || self.lock_state());
         let Some(mut guard) = likely_some(guard) else { return self.divert(entry.line) };
         self.catch_up(&mut guard.state, DrainScope::all(PathCheck::Routine));
@@ -72,13 +56,13 @@ impl Spool {
         self.unlock(guard);
     }
 
-    pub(super) fn write_through(&self, entry: Entry<'_>) {
+    pub(super) fn write_through(&self, entry: Stored<'_>) {
         if !self.drain_then(PathCheck::Routine, &mut |state| self.put_without_lane(state, entry)) {
             self.divert(entry.line);
         }
     }
 
-    pub(super) fn try_write_through(&self, entry: Entry<'_>) -> bool {
+    pub(super) fn try_write_through(&self, entry: Stored<'_>) -> bool {
         self.try_drain_then(&mut |state| self.put_without_lane(state, entry))
     }
 
@@ -92,7 +76,7 @@ impl Spool {
 
     /// Writes a record that its thread has no lane for. In crash-safe mode it gets one of its own,
     /// so that a kill during the write cannot tear it.
-    pub(super) fn put_without_lane(&self, state: &mut DrainState, entry: Entry<'_>) {
+    pub(super) fn put_without_lane(&self, state: &mut DrainState, entry: Stored<'_>) {
         let crash_files = self.crash_files.as_deref().filter(|_| {
             self.buffering.is_some()
                 && self.flush_state.get() != FlushState::Unbuffered
@@ -154,6 +138,15 @@ impl Spool {
             true => self.lock_state_unless_stalled(),
             false => self.drain_state.lock_unless_interrupted(),
         }
+    }
+
+    /// Locks a guest's lanes. A forked child starts with none: its parent's are the parent's to dump.
+    pub(super) fn lock_undrained(&self) -> Option<Locked<'_, DrainState>> {
+        let mut state = self.lock_state()?;
+        if std::mem::replace(&mut state.generation, fork::generation()) != fork::generation() {
+            std::mem::forget(std::mem::take(&mut state.drain));
+        }
+        Some(state)
     }
 
     #[cold]
@@ -273,8 +266,9 @@ impl Spool {
 
     #[inline(always)]
     fn empty_lanes(&self, state: &mut DrainState, scope: DrainScope) {
-        #[cfg(feature = "recorder")]
-        if !self.go_on_with_dump(state, scope) {
+        if unlikely(state.is_dumping())
+            && self.guest.get().is_some_and(|guest| !guest.go_on(self, state, scope))
+        {
             return;
         }
         state.driver.begin(scope.path_check, scope.when_full);
@@ -312,11 +306,10 @@ impl Spool {
         if unlikely(state.driver.lane_files == LaneFiles::Orphaned) {
             state.driver.lane_files = LaneFiles::Recoverable;
             state.drain.revoke_all(&*self.pool);
-            #[cfg(feature = "recorder")]
-            if let Some((rings, mut state)) =
-                self.rings().and_then(|it| Some((it, it.lock_rings()?)))
+            let lanes = self.guest.get().map(|guest| guest.lanes());
+            if let Some((lanes, mut state)) = lanes.and_then(|it| Some((it, it.lock_undrained()?)))
             {
-                state.drain.revoke_all(&*rings.pool);
+                state.drain.revoke_all(&*lanes.pool);
             }
         }
     }
@@ -326,8 +319,8 @@ impl Spool {
         state.generation = fork::generation();
         std::mem::forget(std::mem::take(&mut state.drain));
         state.pending_notices = Arc::default();
-        #[cfg(feature = "recorder")]
-        state.dump.leave_to_parent();
+        state.dump.since = None;
+        state.dump.cause.truncate(0);
         state.driver.forked();
         self.restart_listener(&mut state.driver.after_unlock);
     }
@@ -340,7 +333,7 @@ impl Spool {
         if let Some(mut guard) = self.lock_drain_state(self.stream_in_use()) {
             let state = &mut *guard.state;
             self.catch_up(state, DrainScope::all(PathCheck::Routine));
-            self.put_without_lane(state, Entry::line(now.stamp, now.time.second, &line));
+            self.put_without_lane(state, Stored::line(now.stamp, now.time.second, &line));
             let after_unlock = state.driver.take_after_unlock();
             drop(guard);
             after_unlock.run();

@@ -6,10 +6,10 @@
 use super::last_flush::{drain_in_turns, flush_last};
 use super::registry::each;
 use super::sink_driver::SinkDriver;
-use super::{Spool, reentry};
+use super::{Ending, Spool, reentry};
 use crate::notice::{self, Notice, NoticeKind};
 use crate::os::signal::{self, FLUSH_LIMIT, ListenerTasks, Signals};
-use crate::os::{Lock, exit, fork, user_code};
+use crate::os::{Lock, exit, fork, stall_limit, user_code};
 use crate::sink::{AfterUnlock, PathCheck};
 use std::panic;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -109,17 +109,14 @@ fn at_exit() {
     // A signal came first, and the process is to die of it.
     signal::wait_for_death().into_iter().for_each(|wait| wait());
     flush_buffers(Duration::MAX);
-    #[cfg(feature = "recorder")]
-    each(&mut Spool::dump_if_owed);
+    tell_guests(Ending::Exit);
     user_code::pause();
     shut_down_all();
 }
 
-#[cfg(feature = "rate_limit")]
 static BEFORE_SHUTDOWN: Lock<Option<fn()>> = Lock::new(None);
 
 /// Has `last_words` run at the exit and in [`shut_down_all`], while the spools still take records.
-#[cfg(feature = "rate_limit")]
 pub(crate) fn before_shutdown(last_words: fn()) {
     *BEFORE_SHUTDOWN.lock() = Some(last_words);
     hook_exit();
@@ -127,10 +124,9 @@ pub(crate) fn before_shutdown(last_words: fn()) {
 
 /// Shuts down every spool of the process.
 pub(crate) fn shut_down_all() {
-    #[cfg(feature = "rate_limit")]
     if let Some(last_words) = BEFORE_SHUTDOWN.lock_unless_interrupted().and_then(|it| *it) {
         // They run the user's format, whose panic must not keep the buffers from being written.
-        let _ = panic::catch_unwind(|| crate::os::stall_limit::during(last_words));
+        let _ = panic::catch_unwind(|| stall_limit::during(last_words));
     }
     if fork::in_critical_section() {
         reentry::divert_postponed();
@@ -145,8 +141,7 @@ fn chain_panic_hook() {
     let earlier = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         flush_buffers(Duration::MAX);
-        #[cfg(feature = "recorder")]
-        crate::os::stall_limit::during(|| each(&mut Spool::dump_for_panic));
+        stall_limit::during(|| tell_guests(Ending::Panic));
         earlier(info);
         // The earlier hook may have logged.
         flush_buffers(Duration::MAX);
@@ -155,10 +150,14 @@ fn chain_panic_hook() {
 
 fn flush_for_signal() {
     flush_buffers(FLUSH_LIMIT);
-    #[cfg(feature = "recorder")]
     if signal::take_fatal() {
-        each(&mut |spool| spool.dump_at_last(super::Cause::Signal));
+        tell_guests(Ending::FatalSignal);
     }
+}
+
+#[inline(never)]
+fn tell_guests(ending: Ending) {
+    each(&mut |spool| spool.guest.get().into_iter().for_each(|guest| guest.after(spool, ending)));
 }
 
 #[inline(never)]

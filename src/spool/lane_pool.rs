@@ -47,7 +47,6 @@ impl LanePool {
         self.spares.pop()
     }
 
-    #[cfg(feature = "recorder")]
     pub(super) fn bytes(&self) -> usize {
         self.bytes
     }

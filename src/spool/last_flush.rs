@@ -5,8 +5,8 @@
 //! stays in its lane. None of this allocates.
 
 use super::Spool;
-use super::drain_state::DrainState;
-use super::draining::{DrainScope, Work};
+use super::drain_state::{DrainScope, DrainState};
+use super::draining::Work;
 use super::sink_driver::WhenFull;
 use super::stall::TURN;
 use crate::os::time::Instant;

@@ -9,7 +9,6 @@
 
 mod caller;
 mod crash;
-#[cfg(feature = "macros")]
 mod deferred;
 mod drain;
 mod drain_state;
@@ -19,12 +18,12 @@ mod hooks;
 mod lane;
 mod lane_pool;
 mod last_flush;
+mod life;
 mod memory;
 mod mode;
 #[cfg(all(test, logspool_loom))]
 mod models;
 mod record;
-#[cfg(feature = "recorder")]
 mod recorder;
 mod reentry;
 mod registry;
@@ -36,42 +35,29 @@ mod sync;
 mod thread_lane;
 mod worker;
 
-#[cfg(feature = "recorder")]
-pub use crash::inspect;
-pub use crash::recover;
 pub(crate) use crash::{SpoolLocation, recover_at_start};
-#[cfg(feature = "rate_limit")]
-pub(crate) use hooks::before_shutdown;
-pub(crate) use hooks::{Hooks, allow_hooks, hook_exit, install_hooks, shut_down_all};
+pub use crash::{inspect, recover};
+pub(crate) use hooks::{
+    Hooks, allow_hooks, before_shutdown, hook_exit, install_hooks, shut_down_all,
+};
 pub(crate) use last_flush::flush_last;
 pub use mode::Overflow;
-pub(crate) use mode::SpoolOptions;
-pub(crate) use mode::{Buffering, Drainer, MAX_BUFFER};
-#[cfg(feature = "recorder")]
-pub(crate) use recorder::{Cause, Markers, Turns};
+pub(crate) use mode::{Buffering, Drainer, MAX_BUFFER, SpoolOptions};
+pub(crate) use recorder::{Cause, Markers, Recorder, Turns};
 pub(crate) use stats::Count;
 pub use stats::Stats;
 
-use crate::notice::{self, Notice, NoticeKind};
-use crate::os::CachePadded;
-use crate::os::signal::{self, Requests, Trigger};
-use crate::os::{
-    Lock, Locked, PerProcess, Stream, before_each_fork, exit, fork, stall_limit, teardown, thread,
-    wait_briefly_while,
-};
-use crate::sink::{AfterUnlock, PathCheck, Sink};
+use crate::os::signal::Requests;
+use crate::os::time::Instant;
+use crate::os::{CachePadded, Lock, Locked, PerProcess, Stream};
 use crash::CrashFiles;
-use drain_state::DrainState;
-use draining::DrainScope;
+use drain_state::{DrainScope, DrainState};
 use flush_state::AtomicFlushState;
 use lane_pool::LanePool;
-use sink_driver::SinkDriver;
-use stall::Stall;
+use record::Stored;
 use stats::Counters;
-use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, OnceLock, Weak};
-use std::time::Duration;
 
 /// Turns a sentence of the logger's own into a line in the output's format.
 pub(crate) type Annotator = Box<dyn Fn(&str) -> Vec<u8> + Send + Sync>;
@@ -88,8 +74,8 @@ pub(crate) struct Spool {
     stream: Option<Stream>,
     is_file: bool,
     is_hooked: AtomicBool,
-    #[cfg(feature = "recorder")]
-    role: OnceLock<recorder::Role>,
+    guest: OnceLock<Arc<dyn Guest>>,
+    keeper: OnceLock<Box<dyn Keeper>>,
     stall: Lock<Option<Stall>>,
     counters: Arc<Counters>,
     /// The fork generation in which the sink was opened for a first record.
@@ -102,200 +88,47 @@ pub(crate) struct Spool {
     drain_state: CachePadded<Lock<DrainState>>,
 }
 
+/// Since when an output has taken nothing, as far as a last flush has seen.
+#[derive(Clone, Copy)]
+struct Stall {
+    bytes: u64,
+    since: Instant,
+}
+
+/// Has lanes beside a spool's own, and now and then writes them into that spool's sink.
+trait Guest: Send + Sync {
+    fn lanes(&self) -> &Spool;
+
+    /// Goes on with the dump in `state`. Returns whether it is done.
+    fn go_on(&self, host: &Spool, state: &mut DrainState, scope: DrainScope) -> bool;
+
+    /// The host's own lanes have been flushed for `ending`.
+    fn after(&self, host: &Spool, ending: Ending);
+}
+
+#[derive(Clone, Copy)]
+enum Ending {
+    Exit,
+    Panic,
+    FatalSignal,
+}
+
+/// Looks after the lanes of a spool that nobody drains.
+trait Keeper: Send + Sync {
+    /// Takes a record that did not fit its lane's clear run.
+    fn put(&self, lanes: &Spool, record: Stored<'_>);
+
+    /// The spool whose guest they belong to.
+    fn host(&self) -> Option<Arc<Spool>>;
+}
+
 impl Spool {
-    pub(crate) fn start(
-        sink: Box<dyn Sink>,
-        options: SpoolOptions,
-        annotator: Annotator,
-    ) -> Arc<Self> {
-        let buffering = options.buffering.filter(|_| thread::ARE_AVAILABLE);
-        let spool = Self::new(sink, buffering, options, annotator);
-        if let Some(send_queue) = spool.counters.send_queue() {
-            // A drain notes the gap in the log, even if nothing more is logged.
-            let this = spool.this.clone();
-            send_queue.on_room(Box::new(move || {
-                this.upgrade().iter().for_each(|spool| spool.drain(PathCheck::Routine))
-            }));
-        }
-        registry::register(&spool);
-        before_each_fork(hooks::before_fork);
-        spool.start_worker();
-        spool
-    }
-
-    fn new(
-        mut sink: Box<dyn Sink>,
-        buffering: Option<Buffering>,
-        SpoolOptions { crash_safe_at, sync_on_flush, .. }: SpoolOptions,
-        annotator: Annotator,
-    ) -> Arc<Self> {
-        let crash_files = crash_safe_at
-            .filter(|_| thread::ARE_AVAILABLE)
-            .map(|location| Arc::new(CrashFiles::new(location)));
-        let (stream, is_file) = (sink.stream(), sink.as_file().is_some());
-        let counters = Arc::new(Counters::new(sink.send_queue(), stream.is_some()));
-        let driver = SinkDriver::new(sink, Arc::clone(&counters), crash_files.clone());
-        Arc::new_cyclic(|this| Self {
-            this: this.clone(),
-            buffering,
-            flush_state: AtomicFlushState::default(),
-            requests: OnceLock::new(),
-            annotator,
-            crash_files,
-            sync_on_flush,
-            stream,
-            is_file,
-            is_hooked: AtomicBool::new(false),
-            #[cfg(feature = "recorder")]
-            role: OnceLock::new(),
-            stall: Lock::new(None),
-            counters,
-            opened_in: AtomicUsize::new(usize::MAX),
-            draining: CachePadded(AtomicBool::new(false)),
-            drain_requested: CachePadded(AtomicBool::new(false)),
-            pool: CachePadded(Lock::default()),
-            drain_state: CachePadded(Lock::new(DrainState::new(driver))),
-        })
-    }
-
-    /// Opens the sink as for a record logged at `second`, unless this process has done so.
-    pub(crate) fn open(&self, second: i64) {
-        // Acquire and Release: whoever skips the opening may rely on it.
-        let is_open = || self.opened_in.load(Ordering::Acquire) == fork::generation();
-        if is_open() {
-            return;
-        }
-        // Until it is open there is no lane to drain, so a stream that the program has locked holds
-        // nobody up. Another thread may have opened it meanwhile, and its records need that lock.
-        if let Some(guard) = self.lock_drain_state(None).filter(|_| !is_open()) {
-            self.drain_locked(guard, DrainScope::all(PathCheck::Routine), &mut |state| {
-                state.driver.open(second);
-                self.buffering.iter().for_each(|_| state.drain.reserve_batch());
-                self.opened_in.store(fork::generation(), Ordering::Release);
-            });
-        }
-    }
-
-    /// From now on, `trigger` reopens the sink.
-    pub(crate) fn reopen_on(&self, trigger: Trigger) -> io::Result<()> {
-        signal::listen(hooks::LISTENER_TASKS)?;
-        let requests = signal::subscribe(trigger)?;
-        self.drain_state.lock().served = requests.latest();
-        self.requests.get_or_init(|| requests);
-        Ok(())
-    }
-
-    /// Returns once the records of all calls that have returned are with the operating system.
-    pub(crate) fn flush(&self) {
-        self.drain_then(PathCheck::Now, &mut |state| self.sync_if_asked(state));
-        self.await_send_queue();
-    }
-
-    /// Gives a sink that only queues a bounded time to send.
-    fn await_send_queue(&self) {
-        self.counters.send_queue().into_iter().for_each(|send_queue| send_queue.flush());
-    }
-
-    /// As [`flush`](Self::flush), and then they are on the disk.
-    pub(crate) fn sync(&self) {
-        self.drain_then(PathCheck::Routine, &mut |state| state.driver.sync());
-    }
-
-    /// Whether a record is with the sink after `period` at the latest, with no call to flush.
-    pub(crate) fn writes_within(&self, period: Duration) -> bool {
-        self.buffering.is_none_or(|buffering| buffering.period().is_some_and(|own| own <= period))
-    }
-
-    #[cfg(feature = "recorder")]
-    pub(crate) fn stream(&self) -> Option<Stream> {
-        self.stream
-    }
-
-    /// Whether there may be records that only a hook can write out in time.
-    fn holds_records(&self) -> bool {
-        #[cfg(feature = "recorder")]
-        if self.rings().is_some() {
-            return true;
-        }
-        self.buffering.is_some()
-    }
-
-    pub(crate) fn stats(&self) -> Stats {
-        self.counters.stats()
-    }
-
-    /// Flushes, and waits for the sink's work in the background. A stalled output is left as it is.
-    #[inline(never)]
-    pub(crate) fn finish(&self) {
-        self.flush_last_then(&mut |state| {
-            self.sync_if_asked(state);
-            state.driver.finish();
-        });
-    }
-
-    /// Finishes, and has every later record written at once. What a stalled output holds up is lost.
-    pub(crate) fn shut_down(&self) {
-        self.flush_state.stop_buffering();
-        if self.counters.send_queue().is_some() {
-            // A full backlog must get its chance to make room for the lanes and for a gap's note.
-            flush_last(&|visit| visit(self), Duration::MAX);
-        }
-        let mut pending_notices = None;
-        let mut close = |state: &mut DrainState| {
-            self.sync_if_asked(state);
-            self.crash_files.iter().for_each(|crash_files| crash_files.close());
-            state.driver.report_open_gaps();
-            state.driver.finish();
-            pending_notices = Some(Arc::downgrade(&state.pending_notices));
-        };
-        if !self.flush_last_then(&mut close) {
-            self.give_up(&mut close);
-        }
-        stall_limit::during(|| {
-            self.counters.send_queue().into_iter().for_each(|send_queue| send_queue.close());
-            match pending_notices {
-                // An exit would cut off the notices that other threads are still giving.
-                Some(pending_notices) => wait_briefly_while(&|| pending_notices.strong_count() > 1),
-                None if self.buffering.is_none() => {}
-                None if teardown::has_killed_threads() => drop(Stream::Stderr.write_all(exit::CUT_SHORT)),
-                None if fork::in_critical_section() => drop(Stream::Stderr.write_all(
-                    b"logspool: a signal handler interrupted a write; buffered records may be lost\n",
-                )),
-                None => {
-                    let output = self.stream.map_or("an output".to_owned(), |it| it.to_string());
-                    let text = format!("{output} has stalled; buffered records may be lost");
-                    notice::report(Notice::new(NoticeKind::Loss, text));
-                }
-            }
-        });
-    }
-
-    /// Gives `work` the sink, once all earlier records have gone to the file that it now has open.
-    pub(crate) fn with_sink<R>(
-        &self,
-        work: impl FnOnce(&mut dyn Sink, &mut AfterUnlock) -> io::Result<R>,
-    ) -> io::Result<R> {
-        let (mut work, mut outcome) = (Some(work), None);
-        self.drain_then(PathCheck::BeforeReopening, &mut |DrainState { driver, .. }| {
-            outcome = work.take().map(|work| work(&mut *driver.sink, &mut driver.after_unlock));
-            driver.note_target();
-        });
-        outcome.unwrap_or_else(|| Err(io::Error::other("a signal handler interrupted a write")))
-    }
-
     /// A forked child's is its own: the parent writes out what its lanes hold.
     fn pool(&self) -> Locked<'_, PerProcess<LanePool>> {
         self.pool.lock_own()
     }
-}
 
-impl Drop for Spool {
-    fn drop(&mut self) {
-        #[cfg(feature = "recorder")]
-        if self.is_rings() {
-            return;
-        }
-        self.shut_down();
-        self.wake_worker();
+    fn is_drained(&self) -> bool {
+        self.keeper.get().is_none()
     }
 }

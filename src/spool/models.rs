@@ -3,7 +3,7 @@
 use super::drain::{Drain, Lanes, Receiver, Source};
 use super::lane::{self, Pushed, Writer};
 use super::memory::Memory;
-use super::record::Entry;
+use super::record::Stored;
 use crate::sink::{Batch, BatchLimits};
 use loom::sync::Mutex;
 use loom::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -27,7 +27,7 @@ impl World {
     }
 
     fn log(&self, writer: &mut Writer, line: &[u8]) -> bool {
-        let entry = Entry::line(self.cut(), 0, line);
+        let entry = Stored::line(self.cut(), 0, line);
         writer.push_if_clear(entry) || writer.push(entry) != Pushed::No
     }
 }

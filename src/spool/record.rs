@@ -13,18 +13,20 @@ pub(super) const ALIGN: usize = 8;
 /// In place of a length: the rest of the ring is unused, and the next record is at its start.
 pub(super) const WRAP: u32 = u32::MAX;
 
+/// Whether this build knows deferred records, and so version 2 of the crash spool.
+pub(super) const HAS_PATTERNS: bool = cfg!(feature = "__patterns");
+
 /// What follows a record's header. Other values are reserved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Line = 1,
     /// The values for a [pattern](crate::format::pattern).
-    #[cfg(feature = "__patterns")]
     Deferred = 2,
 }
 
 /// One record on its way to a sink.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry<'a> {
+pub(crate) struct Stored<'a> {
     pub(crate) stamp: u64,
     /// The Unix time at which it was logged.
     pub(crate) second: i64,
@@ -47,7 +49,7 @@ pub(super) const fn size(len: usize) -> usize {
     (HEADER + len + ALIGN - 1) & !(ALIGN - 1)
 }
 
-impl<'a> Entry<'a> {
+impl<'a> Stored<'a> {
     #[inline(always)]
     pub(crate) fn line(stamp: u64, second: i64, line: &'a [u8]) -> Self {
         Self { stamp, second, kind: Kind::Line, line }
@@ -95,8 +97,7 @@ impl<'a> Entry<'a> {
             stamp: word(&header[8..]),
             second: word(&header[16..]) as i64 >> 24,
             kind: match header[16] {
-                #[cfg(feature = "__patterns")]
-                2 => Kind::Deferred,
+                2 if HAS_PATTERNS => Kind::Deferred,
                 _ => Kind::Line,
             },
             line: body.get(..length(header) as usize)?,

@@ -3,7 +3,7 @@
 //! Such a call takes no lock, since its own thread may hold it. Whatever it cannot do without one is
 //! done when the thread has let go of them all.
 
-use super::record::Entry;
+use super::record::Stored;
 use super::{Spool, thread_lane};
 use crate::os::Stream;
 use crate::os::fork::{self, Interruption};
@@ -49,7 +49,7 @@ thread_local! {
 
 impl Spool {
     #[cold]
-    pub(super) fn postpone(&self, entry: Entry<'_>, is_pushed: bool) {
+    pub(super) fn postpone(&self, entry: Stored<'_>, is_pushed: bool) {
         let is_kept = POSTPONED.try_with(|all| {
             let mut all = all.try_borrow_mut().ok().filter(|all| all.0.len() < MOST)?;
             all.0.push(Postponed {
@@ -72,8 +72,7 @@ impl Spool {
 
     /// For a record that cannot get the spool's lock.
     pub(super) fn divert(&self, line: &[u8]) {
-        #[cfg(feature = "recorder")]
-        if self.is_rings() {
+        if !self.is_drained() {
             return;
         }
         // What is encoded for a server may be no text.

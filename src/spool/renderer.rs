@@ -1,12 +1,10 @@
 //! Where the drain makes lines of deferred records. Without those, it is nothing.
 
-use super::record::{Entry, Kind};
-#[cfg(feature = "__patterns")]
+use super::record::{HAS_PATTERNS, Kind, Stored};
 use crate::format::{Line, pattern};
 
 #[derive(Default)]
 pub(super) struct Renderer {
-    #[cfg(feature = "__patterns")]
     line: Option<Line>,
 }
 
@@ -14,21 +12,19 @@ impl Renderer {
     /// Takes the room for any line, so that a last flush allocates nothing.
     #[inline]
     pub(super) fn reserve(&mut self) {
-        #[cfg(feature = "__patterns")]
-        self.line.get_or_insert_with(|| Line::with_room(pattern::MAX_LINE));
+        HAS_PATTERNS.then(|| self.line.get_or_insert_with(|| Line::with_room(pattern::MAX_LINE)));
     }
 
     /// `None` if the record is damaged.
     #[inline(always)]
-    pub(super) fn line_of<'a>(&'a mut self, entry: Entry<'a>) -> Option<&'a [u8]> {
+    pub(super) fn line_of<'a>(&'a mut self, entry: Stored<'a>) -> Option<&'a [u8]> {
         match entry.kind {
-            Kind::Line => Some(entry.line),
-            #[cfg(feature = "__patterns")]
-            Kind::Deferred => {
+            Kind::Deferred if HAS_PATTERNS => {
                 let line = self.line.get_or_insert_default();
                 line.truncate(0);
                 pattern::render(line, entry.second, entry.line).map(|()| line.bytes())
             }
+            _ => Some(entry.line),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::crash::{CrashFiles, LaneFiles};
 use super::drain::Receiver;
-use super::record::Entry;
+use super::record::Stored;
 use super::stats::Counters;
 use crate::notice::NoticeKind;
 use crate::os::time::Instant;
@@ -94,7 +94,7 @@ impl SinkDriver {
 
     /// Writes one record that has no lane.
     #[inline(always)]
-    pub(super) fn put_without_lane(&mut self, entry: Entry<'_>) {
+    pub(super) fn put_without_lane(&mut self, entry: Stored<'_>) {
         self.prepare(entry.second);
         self.write(Batch { bytes: entry.line, ends: &[entry.line.len()] });
     }

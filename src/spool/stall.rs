@@ -1,6 +1,6 @@
 //! Telling an output that has stalled from one that is only slow.
 
-use super::Spool;
+use super::{Spool, Stall};
 use crate::os::time::Instant;
 use crate::os::{fork, stall_limit, teardown};
 use std::time::Duration;
@@ -11,13 +11,6 @@ pub(super) const TURN: Duration = Duration::from_millis(10);
 const DISK_STALL: Duration = Duration::from_secs(30);
 /// For a thread that is inside the logger's locks, and so perhaps waiting for itself.
 const OWN_STALL: Duration = Duration::from_millis(100);
-
-/// Since when an output has taken nothing, as far as a last flush has seen.
-#[derive(Clone, Copy)]
-pub(super) struct Stall {
-    bytes: u64,
-    since: Instant,
-}
 
 impl Spool {
     /// After a turn that succeeded.

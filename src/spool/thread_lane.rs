@@ -3,7 +3,7 @@
 use super::Spool;
 use super::lane::{Pushed, Writer};
 use super::mode::Buffering;
-use super::record::Entry;
+use super::record::Stored;
 use crate::hint::{cold_path, likely_some, unlikely};
 use crate::os::{fork, per_thread, teardown, ticks};
 use crate::sink::PathCheck;
@@ -53,7 +53,7 @@ impl ThreadLane {
     }
 
     #[inline(always)]
-    pub(super) fn push_if_clear(&mut self, entry: Entry<'_>) -> bool {
+    pub(super) fn push_if_clear(&mut self, entry: Stored<'_>) -> bool {
         let Some(writer) = self.writer_from(entry.stamp) else { return false };
         writer.push_if_clear(entry)
     }
@@ -65,7 +65,7 @@ impl ThreadLane {
     }
 
     #[inline(never)]
-    pub(super) fn push(&mut self, mut entry: Entry<'_>) -> Pushed {
+    pub(super) fn push(&mut self, mut entry: Stored<'_>) -> Pushed {
         let Some(writer) = &mut self.writer else { return Pushed::No };
         if entry.stamp < writer.last_stamp() {
             // Formatting this record logged another. Any moment within the call will do.
@@ -74,7 +74,6 @@ impl ThreadLane {
         writer.push(entry)
     }
 
-    #[cfg(feature = "recorder")]
     pub(super) fn writer(&mut self) -> Option<&mut Writer> {
         self.writer.as_mut()
     }
@@ -106,8 +105,7 @@ impl Drop for ThreadLane {
         {
             spool.pool().give_back(writer);
             match spool.buffering {
-                #[cfg(feature = "recorder")]
-                _ if spool.is_rings() => {}
+                _ if !spool.is_drained() => {}
                 Some(buffering) if buffering.drops() => spool.request_drain(),
                 // This may be the thread that ends the process, which no reader is to hold up.
                 _ if spool.counters.may_stall() => spool.request_drain(),

@@ -51,6 +51,8 @@ pub fn scenario_that_returns<F: FnOnce()>(body: F) -> Option<Scenario> {
         body();
         return None;
     }
+    #[cfg(unix)]
+    unix::keep_ignored_signals_from_children();
     let closure = std::any::type_name::<F>();
     let test = closure.split_once("::").unwrap().1.trim_end_matches("::{{closure}}").to_owned();
     Some(Scenario { test, home: new_home(), variables: BTreeMap::new() })

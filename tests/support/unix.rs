@@ -90,3 +90,19 @@ impl Running {
         unsafe { libc::kill(self.child.id() as libc::pid_t, signal) };
     }
 }
+
+/// Under `nohup` or in a script's background, this process starts with signals ignored, and a child would
+/// inherit that. It does not inherit a handler that does nothing.
+pub fn keep_ignored_signals_from_children() {
+    extern "C" fn ignore(_: libc::c_int) {}
+    for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT] {
+        // SAFETY: zeros are a valid action, both pointers are valid, and the handler does nothing.
+        unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut action);
+            if action.sa_sigaction == libc::SIG_IGN {
+                libc::signal(signal, ignore as extern "C" fn(libc::c_int) as libc::sighandler_t);
+            }
+        }
+    }
+}

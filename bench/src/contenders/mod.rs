@@ -13,6 +13,7 @@ mod log_io;
 pub mod logspool;
 pub mod macros;
 pub mod minimal_logger;
+pub mod service;
 mod spdlog;
 pub mod tracing;
 mod tracing_appender;
@@ -27,6 +28,7 @@ pub static ALL: &[&Contender] = &[
     &logspool::ROTATING,
     &logspool::ASYNC,
     &logspool::ASYNC_CRASH_SAFE,
+    &service::SERVICE,
     &logspool::DIRECT,
     &logspool::LARGE_BUFFER,
     &logspool::DEFAULTS,
@@ -57,6 +59,15 @@ pub static ALL: &[&Contender] = &[
     &tracing::LOGSPOOL_LAYER,
     &tracing::MUTEX,
     &tracing::APPENDER,
+    &service::FIELD,
+    &service::LIMITED,
+    &service::ROUTED,
+    &service::ECS,
+    &service::SERVICE_ECS,
+    &service::EVENT,
+    &service::EVENT_OWN_LINE,
+    &service::EVENT_SERVICE,
+    &service::EVENT_SERVICE_ECS,
     &macros::DEFERRED,
     &macros::DEFERRED_CRASH_SAFE,
     &macros::SHARED,

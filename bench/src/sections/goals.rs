@@ -186,6 +186,7 @@ pub fn goals(results: &Results) -> Vec<Goal> {
     }
     let figure = "Rejected record: cost over that with 1 thread";
     goal(figure, 2, Bound::AtMost(1.0), time_ratio(rejected(2), rejected(1)));
+    goals.extend(super::service_section::goals(results));
     goals.extend(super::macro_sections::goals(results));
     goals
 }

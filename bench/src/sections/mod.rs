@@ -8,6 +8,7 @@ mod results;
 mod run;
 mod runner;
 mod section;
+mod service_section;
 
 pub use case::Case;
 pub use goals::goals;

@@ -19,6 +19,7 @@ pub static ALL: &[&Section] = &[
     &REQUEST,
     &DISABLED_EVENT,
     &DISABLED_SPAN,
+    &super::service_section::OPTIONS,
     &macro_sections::MEANS,
     &macro_sections::RECORDER,
     &macro_sections::CALLS,

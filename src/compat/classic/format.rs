@@ -61,6 +61,6 @@ where
     }
 }
 
-pub(super) fn closure<Arity>(format: impl AnyFormat<Arity>) -> FormatClosure {
+pub(super) fn closure<Arity>(format: impl AnyFormat<Arity>) -> Arc<FormatClosure> {
     Arc::new(move |out, now, record| format.write(out, now, record))
 }

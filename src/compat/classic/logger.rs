@@ -145,7 +145,9 @@ impl Logger {
     /// [`format_for_writer`](Self::format_for_writer).
     pub fn format<Arity>(self, format: impl AnyFormat<Arity>) -> Self {
         Self {
-            inner: self.inner.format_own_outputs(FormatChoice::Closure(format::closure(format))),
+            inner: self
+                .inner
+                .set(|it| it.format_own_outputs(FormatChoice::closure(format::closure(format)))),
             ..self
         }
     }

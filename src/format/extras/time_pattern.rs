@@ -1,15 +1,12 @@
 //! `strftime` patterns in a template. One is cut at its fractions, so that chrono writes the rest only
 //! once a second.
 
-use super::Extra;
 use crate::clock::{self, Time, Zone};
 use crate::format::Line;
-use crate::format::layout::Part;
 use crate::os::{Counter, per_thread};
 use chrono::format::{Item, StrftimeItems};
 use chrono::{DateTime, FixedOffset};
 use std::cell::RefCell;
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 /// A specifier, the text before its digits, and their number.
@@ -24,12 +21,11 @@ const FRACTIONS: [(&str, &str, usize); 7] = [
 ];
 
 /// What a deferred record's pattern has a hole for, or what holds as long as that pattern does.
-#[cfg(feature = "__patterns")]
 const LEARNT: [&str; 6] = ["%Y-%m-%d", "%F", "%H:%M:%S", "%T", "%:z", "%z"];
 
 /// Whose zone a time is shown in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Clock {
+pub(in crate::format) enum Clock {
     Logger,
     System,
     Utc,
@@ -42,17 +38,41 @@ pub(in crate::format) struct TimeText {
     items: Vec<Item<'static>>,
     clock: Clock,
     /// Within a second, as `%+` does.
-    pub(super) varies: bool,
-    #[cfg(feature = "__patterns")]
-    pub(super) can_be_learnt: bool,
+    varies: bool,
+    is_pure: bool,
 }
 
-/// The parts of a template's pattern; `None` if chrono cannot write it.
-pub(in crate::format) fn parse_time(pattern: &str) -> Option<Vec<Part>> {
-    time_parts(pattern, Clock::Logger)
+#[derive(Debug)]
+pub(in crate::format) enum TimePart {
+    Text(String),
+    Pattern(TimeText),
+    /// A text, and so many digits of the second's fraction.
+    Fraction(&'static str, usize),
 }
 
-pub(super) fn time_parts(pattern: &str, clock: Clock) -> Option<Vec<Part>> {
+impl TimePart {
+    pub(super) fn varies(&self) -> bool {
+        matches!(self, Self::Fraction(..) | Self::Pattern(TimeText { varies: true, .. }))
+    }
+
+    pub(super) fn is_pure(&self) -> bool {
+        !matches!(self, Self::Pattern(TimeText { is_pure: false, .. }))
+    }
+
+    pub(super) fn write(&self, line: &mut Line, time: Time, zone: Zone) {
+        match self {
+            Self::Text(text) => line.push_str(text),
+            Self::Pattern(text) => text.write(line, time, zone),
+            Self::Fraction(point, digits) => {
+                line.push_str(point);
+                // The leading one keeps the zeros.
+                line.push_str(&itoa::Buffer::new().format(1_000_000_000 + time.nanos)[1..=*digits]);
+            }
+        }
+    }
+}
+
+pub(super) fn parts(pattern: &str, clock: Clock) -> Option<Vec<TimePart>> {
     let (mut parts, mut start, mut at) = (Vec::new(), 0, 0);
     while let Some(found) = pattern[at..].find('%') {
         at += found;
@@ -63,7 +83,7 @@ pub(super) fn time_parts(pattern: &str, clock: Clock) -> Option<Vec<Part>> {
             continue;
         };
         parts.push(TimeText::part(&pattern[start..at], clock)?);
-        parts.extend([Part::text(point), Part::Extra(Extra::Fraction(digits), None)]);
+        parts.push(TimePart::Fraction(point, digits));
         at += specifier.len();
         start = at;
     }
@@ -79,10 +99,10 @@ per_thread::declare! {
 }
 
 impl TimeText {
-    fn part(pattern: &str, clock: Clock) -> Option<Part> {
+    fn part(pattern: &str, clock: Clock) -> Option<TimePart> {
         static MADE: Counter = Counter::new(0);
         if !pattern.contains('%') {
-            return Some(Part::text(pattern));
+            return Some(TimePart::Text(pattern.to_owned()));
         }
         let mut text = Self {
             // Relaxed: only uniqueness matters.
@@ -90,8 +110,7 @@ impl TimeText {
             items: StrftimeItems::new(pattern).parse_to_owned().ok()?,
             clock,
             varies: false,
-            #[cfg(feature = "__patterns")]
-            can_be_learnt: clock != Clock::System
+            is_pure: clock != Clock::System
                 && !LEARNT
                     .iter()
                     .fold(pattern.to_owned(), |rest, it| rest.replace(it, ""))
@@ -103,7 +122,7 @@ impl TimeText {
                 .map(|()| written)
         };
         text.varies = at(0)? != at(123_456_789)?;
-        Some(Part::Extra(Extra::Time(Arc::new(text)), None))
+        Some(TimePart::Pattern(text))
     }
 
     fn format(&self, out: &mut dyn std::fmt::Write, time: Time, offset: FixedOffset) -> Option<()> {
@@ -111,7 +130,7 @@ impl TimeText {
         write!(out, "{}", at.format_with_items(self.items.iter())).ok()
     }
 
-    pub(super) fn write(&self, line: &mut Line, time: Time, zone: Zone) {
+    fn write(&self, line: &mut Line, time: Time, zone: Zone) {
         let offset = match self.clock {
             Clock::Logger => zone.offset(time.second),
             Clock::System => clock::system_offset(time.second),

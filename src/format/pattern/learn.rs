@@ -7,9 +7,10 @@
 
 use super::time::TimeHole;
 use super::{Escape, MAX_VALUES, Part, Pattern, Specifier, Value};
-use crate::clock::{Time, Zone};
+use crate::clock::{Moment, Time, Zone};
+use crate::entry::Entry;
 use crate::format::padding::MAX_WIDTH;
-use crate::format::{Format, Line, LineEnd};
+use crate::format::{Format, Line, LineEnd, Nature};
 use log::Record;
 
 const MARK: &str = "Zq7xLogspoolMessage7qZ";
@@ -36,18 +37,17 @@ pub(crate) struct Treatment {
 /// A format's line for one record, with any message and time.
 struct Probe<'a> {
     format: &'a Format,
-    record: &'a Record<'a>,
-    now: Time,
+    entry: &'a Entry<'a>,
 }
 
 impl Format {
     /// `None` if the format is the user's code, or no pattern can stand for it.
     pub(crate) fn treatment(&self) -> Option<Treatment> {
-        if !self.can_be_learnt() {
+        if self.nature() < Nature::Pure {
             return None;
         }
         let record = Record::builder().build();
-        let probe = Probe { format: self, record: &record, now: Time::now() };
+        let probe = Probe { format: self, entry: &Entry::new(&record, Moment::at(Time::now())) };
         let odd = "\"\\\n\t\u{0}\u{1b}\u{7f}\u{85}\u{2028}é".to_owned() + &"x".repeat(MAX_WIDTH);
         let mut all = Escape::ALL
             .into_iter()
@@ -55,33 +55,25 @@ impl Format {
         all.find(|&treatment| probe.frame(treatment, &["", "x\n", &odd]).is_some())
     }
 
-    /// The pattern of `record` with the message `pieces`. It holds on this thread and outside any
-    /// span, while the local time has the offset that it has `now`.
+    /// The pattern of `entry` with the message `pieces`. It holds on this thread and outside any
+    /// span, while the local time has the offset that it has at the entry's.
     pub(crate) fn pattern(
         &self,
         treatment: Treatment,
-        record: &Record<'_>,
+        entry: &Entry<'_>,
         pieces: &[Piece],
-        now: Time,
     ) -> Option<Pattern> {
-        let frame = Probe { format: self, record, now }.frame(treatment, &["x"])?;
+        let frame = Probe { format: self, entry }.frame(treatment, &["x"])?;
         let values = pieces.iter().filter(|piece| matches!(piece, Piece::Value(_)));
         (values.count() <= MAX_VALUES).then(|| frame.around(pieces))
     }
 
-    /// The pattern of `record` with the message `text`. Where the format cannot be learnt, it has no hole,
-    /// and its time stays `now`.
-    #[cfg(feature = "recorder")]
-    pub(crate) fn fixed_pattern(
-        &self,
-        record: &Record<'_>,
-        text: &'static str,
-        now: Time,
-    ) -> Pattern {
-        let learnt =
-            self.treatment().and_then(|it| self.pattern(it, record, &[Piece::Text(text)], now));
+    /// The pattern of `entry` with the message `text`. Where the format cannot be learnt, it has no hole,
+    /// and its time stays the entry's.
+    pub(crate) fn fixed_pattern(&self, entry: &Entry<'_>, text: &'static str) -> Pattern {
+        let learnt = self.treatment().and_then(|it| self.pattern(it, entry, &[Piece::Text(text)]));
         learnt.unwrap_or_else(|| {
-            let line = Probe { format: self, record, now }.render(text, now);
+            let line = Probe { format: self, entry }.render(text, entry.now.time);
             Pattern { parts: vec![Part::Text(line)], after_message: 1, escape: Escape::None }
         })
     }
@@ -89,16 +81,19 @@ impl Format {
 
 impl Probe<'_> {
     fn render(&self, message: &str, time: Time) -> Vec<u8> {
-        let (mut line, mut record) = (Line::new(), self.record.to_builder());
-        self.format.render(&mut line, time, &record.args(format_args!("{message}")).build());
+        let (mut line, mut record) = (Line::new(), self.entry.record.to_builder());
+        let mut render = |record| {
+            self.format.render(&mut line, &Entry { record, now: Moment::at(time), ..*self.entry })
+        };
+        render(&record.args(format_args!("{message}")).build());
         line.bytes().to_vec()
     }
 
     /// The pattern whose message is one value, if it gives the format's line for each of `trials`.
     fn frame(&self, treatment: Treatment, trials: &[&str]) -> Option<Pattern> {
         let offset_at = |second| Zone::Local.offset(second).local_minus_utc();
-        let offset = offset_at(self.now.second);
-        let mut far_off = (1..=24).map(|leaps| self.now.second + leaps * LEAP);
+        let offset = offset_at(self.entry.now.time.second);
+        let mut far_off = (1..=24).map(|leaps| self.entry.now.time.second + leaps * LEAP);
         let second = far_off.find(|&second| offset_at(second) == offset)?;
         let time = Time { second, nanos: 123_456_789 };
 
@@ -119,7 +114,7 @@ impl Probe<'_> {
 
     fn agrees_with(&self, frame: &Pattern, message: &str) -> bool {
         let (time, value) =
-            (Time { nanos: 987_654_321, ..self.now }, Value::Str(message.as_bytes()));
+            (Time { nanos: 987_654_321, ..self.entry.now.time }, Value::Str(message.as_bytes()));
         let (mut line, mut values) = (Line::new(), vec![0; value.size()]);
         value.put(&mut values);
         frame.render(&mut line, time, &values).is_some()

@@ -15,7 +15,7 @@ mod value;
 pub use learn::Piece;
 pub(crate) use learn::Treatment;
 pub use specifier::{Fit, Specifier, Style};
-pub(crate) use table::Numbered;
+pub(crate) use table::{Numbered, render};
 pub(crate) use value::{Trailer, Value};
 
 use super::line::SHORT;
@@ -142,11 +142,4 @@ fn push_decimal(line: &mut Line, mut number: u64) {
     if let [highest] = digits {
         *highest = b'0' + number as u8;
     }
-}
-
-/// Adds the line of a deferred record that this process logged at the Unix time `second`.
-#[inline]
-pub(crate) fn render(line: &mut Line, second: i64, payload: &[u8]) -> Option<()> {
-    let (values, Trailer { number, nanos }) = Trailer::split(payload)?;
-    Numbered::find(number)?.pattern.render(line, Time { second, nanos }, values)
 }

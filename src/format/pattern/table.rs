@@ -1,6 +1,8 @@
 //! The patterns of this process, by number. None is ever removed, so the drain reads them under no lock.
 
-use super::Pattern;
+use super::{Pattern, Trailer};
+use crate::clock::Time;
+use crate::format::Line;
 use crate::os::Lock;
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
@@ -48,7 +50,14 @@ impl Numbered {
     }
 
     #[inline]
-    pub(super) fn find(number: u16) -> Option<&'static Self> {
+    fn find(number: u16) -> Option<&'static Self> {
         TABLE[usize::from(number) / CHUNK].get()?[usize::from(number) % CHUNK].get()
     }
+}
+
+/// Adds the line of a deferred record that this process logged at the Unix time `second`.
+#[inline]
+pub(crate) fn render(line: &mut Line, second: i64, payload: &[u8]) -> Option<()> {
+    let (values, Trailer { number, nanos }) = Trailer::split(payload)?;
+    Numbered::find(number)?.pattern.render(line, Time { second, nanos }, values)
 }

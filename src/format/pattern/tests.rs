@@ -1,7 +1,8 @@
 //! Patterns against the formats that they were learnt from, and against any bytes.
 
 use super::*;
-use crate::clock::Zone;
+use crate::clock::{Moment, Zone};
+use crate::entry::Entry;
 use crate::format::{Format, FormatChoice, FormatFunction, FormatOptions, Template};
 use log::Record;
 use proptest::prelude::*;
@@ -82,14 +83,14 @@ proptest! {
         record.target("a \"b\"").file(Some("12:34:56.rs")).line(Some(7));
         let value = Piece::Value(Specifier::PLAIN);
         let pieces = [value, Piece::Text(" \"\t\" "), value];
-        let learnt = format.pattern(format.treatment().unwrap(), &record.build(), &pieces, time);
+        let learnt = format.pattern(format.treatment().unwrap(), &Entry::new(&record.build(), Moment::at(time)), &pieces);
         // A zone may never come back to an offset that it once had.
         prop_assume!(learnt.is_some() || Zone::Local.offset(second) == Zone::Local.offset(0));
         let pattern = Pattern::decode(&learnt.unwrap().encode().unwrap()).unwrap();
 
         let (mut ours, mut theirs) = (Line::new(), Line::new());
         pattern.render(&mut ours, time, &payload(&[Value::I64(number), Value::Str(text.as_bytes())])).unwrap();
-        format.render(&mut theirs, time, &record.args(format_args!("{number} \"\t\" {text}")).build());
+        format.render(&mut theirs, &Entry::new(&record.args(format_args!("{number} \"\t\" {text}")).build(), Moment::at(time)));
         assert_eq!(String::from_utf8_lossy(ours.bytes()), String::from_utf8_lossy(theirs.bytes()));
     }
 

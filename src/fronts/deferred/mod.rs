@@ -28,6 +28,7 @@ mod argument;
 mod plain;
 mod sending;
 mod site;
+mod way;
 mod ways;
 
 /// What the macros expand to. None of it is part of the API.

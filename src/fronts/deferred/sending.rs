@@ -6,9 +6,9 @@
 
 use super::argument::{Arguments, Payload};
 use super::site::Site;
+use super::way::Way;
 use super::ways::{self, Recalled};
 use crate::clock::Moment;
-use crate::dispatch::Way;
 use crate::format::Line;
 use crate::format::pattern::{MAX_PAYLOAD, Trailer};
 use crate::hint::cold_path;
@@ -16,9 +16,16 @@ use log::Level;
 
 const MAX_VALUE_BYTES: usize = MAX_PAYLOAD - Trailer::SIZE;
 
-/// Returns whether it took the record.
+impl Site {
+    /// Logs a record that is wanted, unless it has to go through `log`. Returns whether it did.
+    #[inline(always)]
+    pub fn defer(&'static self, level: Level, target: &str, arguments: &impl Arguments) -> bool {
+        send(self, level, target, arguments)
+    }
+}
+
 #[inline(never)]
-pub(super) fn send(site: &Site, level: Level, target: &str, arguments: &impl Arguments) -> bool {
+fn send(site: &Site, level: Level, target: &str, arguments: &impl Arguments) -> bool {
     // No rare case comes back to the usual record's way, which can so stay in registers.
     match ways::recall(site, level) {
         Recalled::Deferred(way, now) => send_by(way, now, arguments),

@@ -1,11 +1,12 @@
 //! The static that each call of a macro has.
 
-use super::argument::Arguments;
-use super::sending;
-use crate::dispatch::{self, Verdict};
+use crate::dispatch::verdict::Verdict;
+use crate::dispatch::{installed, is_addressed};
+use crate::format::LEVELS;
 use crate::format::pattern::Piece;
 use crate::os::{Lock, fork};
-use log::{Level, Metadata, Record, RecordBuilder};
+use crate::spec::Subject;
+use log::{Level, LevelFilter, Metadata, Record, RecordBuilder};
 use std::panic::Location;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -88,14 +89,16 @@ impl Site {
 
     #[inline(never)]
     fn judge(&'static self, level: Level, target: &str) -> bool {
-        dispatch::judge(&self.verdict, target);
+        self.verdict.fill(|| {
+            let live = installed()?.load();
+            let deepest = |subject| {
+                let wanted =
+                    |&level: &Level| is_addressed(target) || live.wants(level, target, subject);
+                LEVELS.into_iter().rfind(wanted).map_or(LevelFilter::Off, |it| it.to_level_filter())
+            };
+            Some([Subject::EveryRecord, Subject::SomeRecord].map(deepest))
+        });
         self.verdict.surely_wants(level) || is_enabled(level, target)
-    }
-
-    /// Logs a record that is wanted, unless it has to go through `log`. Returns whether it did.
-    #[inline(always)]
-    pub fn defer(&'static self, level: Level, target: &str, arguments: &impl Arguments) -> bool {
-        sending::send(self, level, target, arguments)
     }
 
     /// Zero if it has none yet.
@@ -127,6 +130,6 @@ impl Site {
 /// A record that names its writers is theirs to judge.
 #[inline(never)]
 fn is_enabled(level: Level, target: &str) -> bool {
-    target.starts_with('{')
+    is_addressed(target)
         || log::logger().enabled(&Metadata::builder().level(level).target(target).build())
 }

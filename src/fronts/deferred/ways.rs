@@ -5,8 +5,9 @@
 //! empties it when the configuration or the offset changes.
 
 use super::site::Site;
+use super::way::{Way, way_for};
 use crate::clock::{self, Moment, Time, Zone};
-use crate::dispatch::{self, Way};
+use crate::dispatch::verdict;
 use crate::hint::{cold_path, likely_some, unlikely};
 use crate::os::{fork, per_thread};
 use log::Level;
@@ -28,7 +29,7 @@ impl Setting {
     #[inline(always)]
     fn now() -> Self {
         let is_utc = Zone::Local.in_force() == Zone::Utc;
-        Self(dispatch::configuration_number() << 1 | usize::from(is_utc))
+        Self(verdict::configuration_number() << 1 | usize::from(is_utc))
     }
 }
 
@@ -56,8 +57,7 @@ pub(super) enum Recalled {
 
 #[inline(always)]
 pub(super) fn recall(site: &Site, level: Level) -> Recalled {
-    #[cfg(feature = "tracing")]
-    if unlikely(crate::spans::is_any_shown()) {
+    if unlikely(crate::spans::current_if_any().is_some()) {
         return Recalled::ThroughLog;
     }
     let known = TABLE.with(
@@ -96,7 +96,7 @@ pub(super) fn learn(site: &Site, level: Level, target: &str) -> Option<(Way, Mom
             table.slots.resize(number + 1, Slot::Unknown);
         }
         if let Slot::Unknown = table.slots[number] {
-            let way = dispatch::way_for(&site.record(level, target), site.pieces, now.time);
+            let way = way_for(&site.record(level, target), site.pieces, now);
             table.slots[number] = way.map_or(Slot::ThroughLog, Slot::Deferred);
         }
         match table.slots[number] {

@@ -1,9 +1,14 @@
-//! What the subscriber and the layer both do: keep spans, and turn events into records.
+//! What the subscriber and the layer both do: keep spans, and turn events into entries.
 
 use super::level_of;
-use crate::dispatch::{Dispatch, SpanUse};
-use crate::spans::{self, Event, Fields, Span, SpanId, Timing, Value, Visitor};
-use log::{Record, RecordBuilder};
+use crate::clock;
+use crate::dispatch::{Configuration, Dispatch, Judgement, Plan, Sole, SpanUse, is_addressed};
+use crate::entry::Entry;
+use crate::format::Nature;
+use crate::spans::{self, Event, EventCopy, Span, SpanId, Timing, copy_into, name_of};
+use crate::spec::Subject;
+use crate::values::{Fields, Value, mark_of};
+use log::{LevelFilter, Record, RecordBuilder};
 use std::sync::Arc;
 use std::time::Duration;
 use tracing_core::Metadata;
@@ -22,14 +27,25 @@ fn is_from_log(site: &Metadata<'_>) -> bool {
     site.target() == "log" && site.fields().field("log.target").is_some()
 }
 
+/// The deepest level at which a span or an event may be wanted.
+#[inline]
+pub(super) fn deepest(live: &Configuration) -> LevelFilter {
+    if live.sieve.needs_all_spans() { LevelFilter::Trace } else { live.max_level }
+}
+
 impl Front {
     pub(super) fn new(dispatch: &Arc<Dispatch>) -> Self {
-        Self { dispatch: Arc::clone(dispatch), span_use: dispatch.span_use() }
+        Self { dispatch: Arc::clone(dispatch), span_use: dispatch.load().wiring.span_use }
     }
 
+    /// Only the logger's own spec takes spans, since they show in all its outputs.
     #[inline]
     pub(super) fn wants(&self, site: &Metadata<'_>) -> bool {
-        self.dispatch.wants(level_of(site), site, spans::current)
+        let (live, level, target) = (self.dispatch.load(), level_of(site), site.target());
+        match site.is_span() && !is_addressed(target) {
+            true => live.sieve.takes(level, target, Subject::Span(site, deepest(&live))),
+            false => live.wants(level, target, Subject::Event(site)),
+        }
     }
 
     #[inline]
@@ -40,16 +56,17 @@ impl Front {
     #[inline]
     pub(super) fn begin(&self, attributes: &Attributes<'_>, parent: Option<Span>) -> SpanId {
         let timing = self.logs_ends().then(Timing::start);
-        let record = |fields: &mut Fields| attributes.record(&mut Visitor(fields));
-        let span = Span::begin(attributes.metadata(), parent, timing, record);
+        let record = |fields: &mut Fields| copy_into(fields, |visitor| attributes.record(visitor));
+        let site = attributes.metadata();
+        let span = Span::begin(site.name(), site, parent, timing, record);
         span.map_or(SpanId::NOWHERE, |span| span.id)
     }
 
     pub(super) fn record(&self, id: SpanId, values: &span::Record<'_>) {
         // Visiting runs the user's `Debug` impls, so it comes before the lock.
-        Event::with(
-            |later| values.record(&mut Visitor(&mut later.fields)),
-            |later| id.get().into_iter().for_each(|span| span.record(&later.fields)),
+        Fields::with_spare(
+            |later| copy_into(later, |visitor| values.record(visitor)),
+            |later| id.get().into_iter().for_each(|span| span.record(later)),
         );
     }
 
@@ -77,77 +94,119 @@ impl Front {
     fn log_end(&self, span: Span) {
         let ended =
             span.lock(|content| Some((content.metadata?, content.timing.take()?))).flatten();
-        let Some((site, mut timing)) =
-            ended.filter(|(site, _)| self.dispatch.wants_end(level_of(site), site, span))
-        else {
-            return;
-        };
+        let Some((site, mut timing)) = ended else { return };
+        let live = self.dispatch.load();
+        let judgement = live.judge(level_of(site), site.target(), Subject::EndOf(site, span));
+        let Some(judgement) = judgement.filter(|&it| it != Judgement::Left) else { return };
         timing.catch_up();
         let nanos = |time: Duration| Value::U64(time.as_nanos().try_into().unwrap_or(u64::MAX));
-        let fields = |fields: &mut Fields| {
-            fields.push("message", Value::Formatted("close"));
-            fields.push("busy_ns", nanos(timing.busy));
-            fields.push("idle_ns", nanos(timing.idle));
+        let fill = |fields: &mut Fields| {
+            fields.push("message".into(), Value::Formatted("close"));
+            fields.push("busy_ns".into(), nanos(timing.busy));
+            fields.push("idle_ns".into(), nanos(timing.idle));
         };
-        self.write(site, Some(span), fields, &|record| self.dispatch.log_wanted(record));
+        self.send_copy(&live, Some(judgement), site, Some(span), &fill);
     }
 
-    /// Writes an event inside `span`, if the spec wants it. `inherit` may add to its values.
+    /// Writes an event inside `span`, if it is wanted. `inherit` may add to its values.
     #[inline]
     pub(super) fn event(
         &self,
         event: &tracing_core::Event<'_>,
         span: Option<Span>,
-        inherit: impl FnOnce(&mut Fields),
+        inherit: impl Fn(&mut Fields),
     ) {
-        let site = event.metadata();
-        let write = |send: &dyn Fn(&Record<'_>)| {
-            let record = |fields: &mut Fields| {
-                event.record(&mut Visitor(fields));
-                inherit(fields);
-            };
-            self.write(site, span, record, send);
+        let (live, site) = (self.dispatch.load(), event.metadata());
+        let (level, target) = (level_of(site), site.target());
+        let fill = |fields: &mut Fields| {
+            copy_into(fields, |visitor| event.record(visitor));
+            inherit(fields);
         };
         if is_from_log(site) {
-            // It is judged when its target is known.
-            write(&|record| self.dispatch.log(record));
-        } else {
-            // It is judged again, since a verdict that tracing has cached may be out of date.
-            self.dispatch.event(level_of(site), span, event, write);
+            return self.send_copy(&live, None, site, span, &fill);
+        }
+        // It is judged again, since a verdict that tracing has cached may be out of date.
+        let subject = Subject::EventIn(site, span);
+        let Some(judgement) = live.judge(level, target, subject) else { return };
+        match live.plan(level, target, judgement) {
+            Plan::Reject => {}
+            Plan::Sole(sole) if self.send_live(sole, event, span) => {}
+            _ if judgement == Judgement::Addressed && !live.wants(level, target, subject) => {}
+            _ => self.send_copy(&live, Some(judgement), site, span, &fill),
         }
     }
 
+    /// Has the values go into the line as they are visited, if its format allows. Returns whether they did.
     #[inline(never)]
-    fn write(
+    fn send_live(&self, sole: &Sole, event: &tracing_core::Event<'_>, span: Option<Span>) -> bool {
+        let (site, constants) = (event.metadata(), sole.constants.as_ref().map(|it| &it.fields));
+        let needs_no_copy = match sole.output.format.nature() {
+            _ if self.span_use == SpanUse::FieldsOnly => false,
+            Nature::AsRecorded if constants.is_none() => true,
+            nature => nature >= Nature::InOrder && has_new_keys(site, constants),
+        };
+        needs_no_copy && {
+            self.dispatch.follow_fork();
+            let (mut record, event) = (Record::builder(), Some(Event::Live(event)));
+            sole.write(Entry {
+                span,
+                event,
+                ..Entry::new(&at(&mut record, site).build(), clock::now())
+            })
+        }
+    }
+
+    /// An event from `log` has no `judgement`, since its target is among its values.
+    #[inline(never)]
+    fn send_copy(
         &self,
+        live: &Configuration,
+        judgement: Option<Judgement>,
         site: &'static Metadata<'static>,
         span: Option<Span>,
-        record: impl FnOnce(&mut Fields),
-        send: &dyn Fn(&Record<'_>),
+        fill: &dyn Fn(&mut Fields),
     ) {
-        let fill = |event: &mut Event| {
-            event.is_from_log = is_from_log(site);
-            event.shows_sources = self.span_use != SpanUse::FieldsOnly;
-            record(&mut event.fields);
+        let fill = |copy: &mut EventCopy| {
+            (copy.is_from_log, copy.shows_sources) =
+                (judgement.is_none(), self.span_use != SpanUse::FieldsOnly);
+            fill(&mut copy.fields);
         };
-        Event::with(fill, |event| {
-            let (mut record, message) = (Record::builder(), event.message().unwrap_or_default());
-            if event.is_from_log {
-                take_origin(&mut record, &event.fields);
-            } else {
-                record.target(site.target()).module_path_static(site.module_path());
-                record.file_static(site.file()).line(site.line());
-            }
-            let send = |record: &Record<'_>| event.write_as(record, span, || send(record));
-            send(
-                &record
-                    .level(level_of(site))
-                    .key_values(&**event)
-                    .args(format_args!("{message}"))
-                    .build(),
-            );
+        EventCopy::with(fill, |copy| {
+            let (mut record, text) = (Record::builder(), copy.message().unwrap_or_default());
+            at(&mut record, site).key_values(&**copy);
+            copy.is_from_log.then(|| take_origin(&mut record, &copy.fields));
+            let send = |record: &Record<'_>| {
+                let by_target = || live.judge(record.level(), record.target(), Subject::Record);
+                let Some(judgement) = judgement.or_else(by_target) else { return };
+                let (message, event) = (Some(text), Some(Event::Copied(copy)));
+                let entry =
+                    |record| Entry { message, span, event, ..Entry::new(record, clock::now()) };
+                self.dispatch.follow(live, judgement, record, entry);
+            };
+            send(&record.args(format_args!("{text}")).build());
         });
     }
+}
+
+#[inline(always)]
+fn at<'a, 'b>(
+    record: &'b mut RecordBuilder<'a>,
+    site: &'static Metadata<'static>,
+) -> &'b mut RecordBuilder<'a> {
+    record.level(level_of(site)).target(site.target()).module_path_static(site.module_path());
+    record.file_static(site.file()).line(site.line())
+}
+
+/// Whether no two of a site's keys are the same, and none is a constant's.
+#[inline]
+fn has_new_keys(site: &Metadata<'_>, constants: Option<&Fields>) -> bool {
+    let (keys, mut marks) = (|| site.fields().iter().map(|field| name_of(&field)), 0);
+    keys().enumerate().all(|(at, key)| {
+        let may_repeat = marks & mark_of(key) != 0;
+        marks |= mark_of(key);
+        !(may_repeat && keys().take(at).any(|earlier| earlier == key))
+            && constants.is_none_or(|constants| constants.get(key).is_none())
+    })
 }
 
 #[inline(never)]

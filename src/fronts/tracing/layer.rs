@@ -2,7 +2,8 @@
 
 use super::front::Front;
 use crate::dispatch::{Dispatch, SpanUse};
-use crate::spans::{Fields, Span, SpanId, Visitor};
+use crate::spans::{Span, SpanId, copy_into};
+use crate::values::Fields;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -139,7 +140,7 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> tracing_subscriber::Layer<S> for La
         }
         // Visiting runs the user's `Debug` impls, so it comes before the lock.
         let mut recorded = Fields::default();
-        values.record(&mut Visitor(&mut recorded));
+        copy_into(&mut recorded, |visitor| values.record(visitor));
         if let Some(span) = context.span(id).filter(|_| !recorded.is_empty()) {
             let mut extensions = span.extensions_mut();
             match extensions.get_mut::<Lent>() {

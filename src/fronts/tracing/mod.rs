@@ -18,7 +18,9 @@ mod layer;
 pub(crate) mod subscriber;
 mod writer;
 
-pub use crate::format::spans::{tracing_format, tracing_json_format, write_spans};
+pub use crate::format::json::tracing_json_format;
+pub use crate::format::spans::write_spans;
+pub use crate::format::tracing_text::tracing_format;
 pub use layer::Layer;
 pub use writer::{EventWriter, Writer};
 

@@ -4,8 +4,7 @@
 //! them, but that races with a call site's first use, which may put an old verdict back. So none is
 //! ever "never", and an event is judged again when it arrives: an old verdict costs time, not records.
 
-use super::front::Front;
-use super::level_of;
+use super::front::{Front, deepest};
 use crate::dispatch::Dispatch;
 use crate::spans::{self, Span, SpanId};
 use std::sync::Arc;
@@ -34,7 +33,7 @@ pub(crate) fn install(dispatch: &Arc<Dispatch>) -> Result<(), SetGlobalDefaultEr
     dispatcher::set_global_default(subscriber.clone())?;
     let logger = Arc::downgrade(dispatch);
     let renew = move || {
-        let deepest = || logger.upgrade().map(|logger| logger.deepest_in_tracing());
+        let deepest = || logger.upgrade().map(|logger| deepest(&logger.load()));
         // Of two changes at once, the earlier's level must not be the last to be stored.
         loop {
             let before = deepest();
@@ -47,7 +46,7 @@ pub(crate) fn install(dispatch: &Arc<Dispatch>) -> Result<(), SetGlobalDefaultEr
     };
     // A call site that was first used a moment ago has been told that nobody listens.
     renew();
-    dispatch.after_each_change(renew);
+    dispatch.after_change.get_or_init(|| Box::new(renew));
     Ok(())
 }
 
@@ -64,12 +63,13 @@ fn ours(id: &Id) -> SpanId {
 
 impl tracing_core::Subscriber for Subscriber {
     fn register_callsite(&self, site: &'static Metadata<'static>) -> Interest {
-        let is_always_wanted = self.0.dispatch.always_wants(level_of(site), site);
+        // Nothing judges a span again, so one that a change has just ruled out may still be kept.
+        let is_always_wanted = !self.0.dispatch.load().sieve.has_span_rules() && self.0.wants(site);
         if is_always_wanted { Interest::always() } else { Interest::sometimes() }
     }
 
     fn max_level_hint(&self) -> Option<LevelFilter> {
-        Some(filter_of(Some(self.0.dispatch.deepest_in_tracing())))
+        Some(filter_of(Some(deepest(&self.0.dispatch.load()))))
     }
 
     fn enabled(&self, site: &Metadata<'_>) -> bool {

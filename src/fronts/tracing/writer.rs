@@ -1,9 +1,10 @@
 //! Taking events that tracing's own formatter wrote.
 
 use super::level_of;
-use crate::clock::{self, Moment};
-use crate::dispatch::{Destination, Dispatch, LogWriter, Output, Routes, UserWriter};
-use crate::format::KEPT_ROOM;
+use crate::clock;
+use crate::dispatch::{Dispatch, Host};
+use crate::entry::{Entry, Origin};
+use crate::values::KEPT_ROOM;
 use crate::writers::{ArcFileLogWriter, FileLogWriter};
 use log::{Level, Record};
 use std::cell::Cell;
@@ -17,8 +18,9 @@ thread_local!(static SPARE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
 /// A [`MakeWriter`] that puts each formatted event into the logger's outputs, whole and in order
 /// with its records.
 ///
-/// Each output's level applies. The spec, the filter and the formats do not: the subscriber has its
-/// own. A [`LogWriter`] other than a file gets a record whose message is the formatted event.
+/// Each output's level applies, and so do routes, the rate limit and the flight recorder's trigger. The spec,
+/// the filter, constant fields and the formats do not: the subscriber has its own. A
+/// [`LogWriter`](crate::writers::LogWriter) other than a file gets a record whose message is the formatted event.
 ///
 /// ```
 /// let logger = logspool::Logger::try_with_str("info")?.start()?;
@@ -41,11 +43,11 @@ impl<'a> MakeWriter<'a> for Writer {
     type Writer = EventWriter<'a>;
 
     fn make_writer(&'a self) -> EventWriter<'a> {
-        EventWriter::new(Recipient::Logger(&self.0), Level::Info)
+        EventWriter::new(Recipient::Logger(&self.0), None)
     }
 
     fn make_writer_for(&'a self, metadata: &Metadata<'_>) -> EventWriter<'a> {
-        EventWriter::new(Recipient::Logger(&self.0), level_of(metadata))
+        EventWriter::new(Recipient::Logger(&self.0), Some(metadata))
     }
 }
 
@@ -54,11 +56,11 @@ impl<'a> MakeWriter<'a> for ArcFileLogWriter {
     type Writer = EventWriter<'a>;
 
     fn make_writer(&'a self) -> EventWriter<'a> {
-        EventWriter::new(Recipient::File(self), Level::Info)
+        EventWriter::new(Recipient::File(self), None)
     }
 
     fn make_writer_for(&'a self, metadata: &Metadata<'_>) -> EventWriter<'a> {
-        EventWriter::new(Recipient::File(self), level_of(metadata))
+        EventWriter::new(Recipient::File(self), Some(metadata))
     }
 }
 
@@ -84,68 +86,63 @@ enum Recipient<'a> {
 pub struct EventWriter<'a> {
     recipient: Recipient<'a>,
     level: Level,
-    line: Vec<u8>,
+    /// The event's target and file, which end at these places, and then the line.
+    bytes: Vec<u8>,
+    ends: [usize; 2],
+    line_number: Option<u32>,
 }
 
 impl<'a> EventWriter<'a> {
-    fn new(recipient: Recipient<'a>, level: Level) -> Self {
-        Self { recipient, level, line: SPARE.try_with(Cell::take).unwrap_or_default() }
+    fn new(recipient: Recipient<'a>, site: Option<&Metadata<'_>>) -> Self {
+        let mut bytes = SPARE.try_with(Cell::take).unwrap_or_default();
+        bytes.clear();
+        let texts =
+            site.map_or(["tracing", ""], |site| [site.target(), site.file().unwrap_or_default()]);
+        let ends = texts.map(|text| {
+            bytes.extend_from_slice(text.as_bytes());
+            bytes.len()
+        });
+        let (level, line_number) =
+            (site.map_or(Level::Info, level_of), site.and_then(Metadata::line));
+        Self { recipient, level, bytes, ends, line_number }
     }
 
     fn hand_over(&mut self) {
-        if !self.line.is_empty() {
+        let (site, line) = self.bytes.split_at(self.ends[1]);
+        if line.is_empty() {
+            return;
+        }
+        let [target, file, text] =
+            [&site[..self.ends[0]], &site[self.ends[0]..], line].map(String::from_utf8_lossy);
+        let (text, mut record) = (text.trim_end_matches(['\r', '\n']), Record::builder());
+        record.level(self.level).target(&target).line(self.line_number);
+        record.file(Some(&*file).filter(|file| !file.is_empty()));
+        let send = |record: &Record<'_>| {
+            let entry = Entry {
+                origin: Origin::Finished(line),
+                message: Some(text),
+                ..Entry::here(record, clock::now())
+            };
             match self.recipient {
-                Recipient::Logger(dispatch) => self.fan_out(&dispatch.live().routes, clock::now()),
-                Recipient::File(file) => self.write_to_file(file, clock::now()),
+                Recipient::Logger(dispatch) => dispatch.take(&entry),
+                Recipient::File(file) => file.own.write(&entry),
             }
-            self.line.clear();
-        }
-    }
-
-    fn fan_out(&self, routes: &Routes, now: Moment) {
-        for destination in routes.destinations(self.level) {
-            match destination {
-                Destination::Output(output) => self.write_to(output, now),
-                Destination::Captured(stream, _) => routes.print_line(*stream, &self.line),
-                Destination::Writer(writer) => self.call(writer, now),
-            }
-        }
-    }
-
-    fn call(&self, writer: &Arc<UserWriter>, now: Moment) {
-        if let Some(file) = (*writer.inner).as_any_ref().downcast_ref() {
-            self.write_to_file(file, now);
-            return writer.schedule_flush();
-        }
-        let text = String::from_utf8_lossy(&self.line);
-        let text = text.trim_end_matches(['\r', '\n']);
-        let mut record = Record::builder();
-        let record = record.level(self.level).target("tracing").module_path_static(Some("tracing"));
-        writer.write(now, &record.args(format_args!("{text}")).build());
-    }
-
-    fn write_to_file(&self, file: &FileLogWriter, now: Moment) {
-        if self.level <= file.max_log_level() {
-            self.write_to(&file.output, now);
-        }
-    }
-
-    fn write_to(&self, output: &Output, now: Moment) {
-        output.write_line(now, &self.line);
-        output.sync_for(self.level);
+        };
+        send(&record.args(format_args!("{text}")).build());
+        self.bytes.truncate(self.ends[1]);
     }
 }
 
 impl io::Write for EventWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.line.write(bytes)
+        self.bytes.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
         self.hand_over();
         match self.recipient {
-            Recipient::Logger(dispatch) => dispatch.live().routes.flush(),
-            Recipient::File(file) => file.output.spool.flush(),
+            Recipient::Logger(dispatch) => dispatch.flush(),
+            Recipient::File(file) => file.own.output.spool.flush(),
         }
         Ok(())
     }
@@ -154,8 +151,8 @@ impl io::Write for EventWriter<'_> {
 impl Drop for EventWriter<'_> {
     fn drop(&mut self) {
         self.hand_over();
-        if self.line.capacity() <= KEPT_ROOM {
-            let _ = SPARE.try_with(|spare| spare.set(std::mem::take(&mut self.line)));
+        if self.bytes.capacity() <= KEPT_ROOM {
+            let _ = SPARE.try_with(|spare| spare.set(std::mem::take(&mut self.bytes)));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 pub(super) fn install() {
     // SAFETY: `run_hook` is a plain function that does not unwind.
-    unsafe { libc::atexit(super::run_hook) };
+    unsafe { libc::atexit(super::hook::run_hook) };
 }
 
 /// Has the hook run before the exit kills other threads, as it always does here.

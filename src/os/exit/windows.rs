@@ -8,7 +8,8 @@
 //!   runs the hook, on the only thread that is left. Nothing may wait from then on: a lock that is
 //!   held will stay so, and what it guards may be half changed.
 
-use super::{CUT_SHORT, import, run_hook};
+use super::hook::{CUT_SHORT, run_hook};
+use super::import;
 use crate::os::module::pinned_handle;
 use crate::os::win32::{Export, is_wine, ntdll_export};
 use crate::os::{Stream, teardown};

@@ -55,7 +55,6 @@ impl Access {
         None
     }
 
-    #[cfg(feature = "compress")]
     pub(crate) fn give_to(&self, _file: &File) {}
 }
 

@@ -29,18 +29,15 @@ pub(crate) struct ListenerTasks {
 pub(crate) const FLUSH_LIMIT: std::time::Duration = std::time::Duration::from_secs(5);
 
 /// A signal has come that the process will hardly outlive. SeqCst: it is set before the flush is asked for.
-#[cfg(feature = "recorder")]
 static IS_FATAL: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
 
 #[cfg(unix)]
 #[inline]
 fn note_fatal() {
-    #[cfg(feature = "recorder")]
     IS_FATAL.store(true, Ordering::SeqCst);
 }
 
 /// Whether, since the last call, a signal has come that is a crash or that the program does not handle.
-#[cfg(feature = "recorder")]
 pub(crate) fn take_fatal() -> bool {
     IS_FATAL.swap(false, Ordering::SeqCst)
 }

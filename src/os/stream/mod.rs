@@ -4,28 +4,23 @@
 //! that lock too. Its arguments may log while it holds it. The lock is therefore always taken before
 //! any of this crate's, and writing itself takes none.
 
+mod name;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 #[cfg_attr(not(any(unix, windows)), path = "other.rs")]
 mod system;
 
+pub(crate) use name::Stream;
 pub(crate) use system::Pipe;
 
 use super::pausable::{PausableWork, Running};
 use super::{fork, stall_limit, teardown};
 use std::cell::Cell;
-use std::fmt;
 use std::io::{self, IsTerminal, StderrLock, StdoutLock, Write};
 use std::sync::atomic::{Ordering, compiler_fence};
 
 /// The threads that hold a stream's lock for the logger, which a child must not inherit.
 pub(super) static STREAM_LOCKS: PausableWork = PausableWork::new();
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stream {
-    Stdout,
-    Stderr,
-}
 
 /// Keeps the program's own printing out.
 pub(crate) struct StreamLock {
@@ -110,15 +105,6 @@ impl Stream {
     }
 }
 
-impl fmt::Display for Stream {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Stdout => "stdout",
-            Self::Stderr => "stderr",
-        })
-    }
-}
-
 impl Write for Stream {
     #[inline(always)]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -128,9 +114,4 @@ impl Write for Stream {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-/// What a thread under the [stall limit](stall_limit) gets from a pipe that takes nothing.
-pub(crate) fn stalled() -> io::Error {
-    io::ErrorKind::TimedOut.into()
 }

@@ -1,6 +1,7 @@
 //! The standard streams on Unix, and other descriptors that have a reader.
 
-use super::{Stream, stalled};
+use super::Stream;
+use crate::os::stall_limit::stalled;
 use crate::os::{fork, stall_limit};
 use std::io::{self, Write};
 use std::os::fd::RawFd;

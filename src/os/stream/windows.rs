@@ -1,6 +1,7 @@
 //! The standard streams on Windows: bytes for a file or a pipe, and UTF-16 for a console.
 
-use super::{Stream, stalled};
+use super::Stream;
+use crate::os::stall_limit::stalled;
 use crate::os::win32::check;
 use crate::os::{stall_limit, thread};
 use std::ffi::c_void;

@@ -11,8 +11,8 @@
     path = "other.rs"
 )]
 mod cycles;
+mod shared;
 
-use super::{CachePadded, Counter};
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
 
 const UNDECIDED: u8 = 0;
@@ -25,8 +25,6 @@ static SOURCE: AtomicU8 = AtomicU8::new(UNDECIDED);
 static SOLE_THREAD: AtomicUsize = AtomicUsize::new(NOBODY);
 const NOBODY: usize = 0;
 const SEVERAL: usize = 1;
-
-static COUNTER: CachePadded<Counter> = CachePadded(Counter::new(1));
 
 /// Whether stamps measure time. Once this has been called, [`stamp`] is safe in a signal handler.
 #[inline]
@@ -51,7 +49,7 @@ fn decide() -> bool {
 /// A stamp, read after everything that this thread did before. Never zero.
 #[inline]
 pub(crate) fn stamp() -> u64 {
-    if are_cycles() { cycles::read() } else { next(&COUNTER) }
+    if are_cycles() { cycles::read() } else { shared::next() }
 }
 
 /// A record's stamp. It is larger than that of every record whose call returned before this one began.
@@ -95,10 +93,4 @@ pub(crate) fn cut() -> u64 {
     let stamp = stamp();
     cycles::fence();
     stamp
-}
-
-#[inline]
-fn next(counter: &Counter) -> u64 {
-    // AcqRel: whoever draws a later value sees all that was published before an earlier one.
-    counter.fetch_add(1, Ordering::AcqRel)
 }

@@ -5,7 +5,7 @@ pub(super) fn usable() -> bool {
 }
 
 pub(super) fn read() -> u64 {
-    super::next(&super::COUNTER.0)
+    super::shared::next()
 }
 
 pub(super) use read as read_early;

@@ -13,37 +13,33 @@ impl Logger {
     /// Sets the format of all outputs.
     #[inline]
     pub fn format(self, format: FormatFunction) -> Self {
-        self.format_for_writer(format).format_own_outputs(FormatChoice::Function(format))
+        self.format_all(FormatChoice::Function(format))
     }
 
-    pub(crate) fn format_own_outputs(mut self, format: FormatChoice) -> Self {
-        (self.stderr.format, self.stdout.format, self.file.format) =
-            (format.clone(), format.clone(), format);
-        self
+    #[inline]
+    fn format_all(self, format: FormatChoice) -> Self {
+        self.set(|it| it.writer_format = format.clone()).set(|it| it.format_own_outputs(format))
     }
 
     /// Sets the format of the file.
     #[inline]
-    pub fn format_for_files(mut self, format: FormatFunction) -> Self {
-        self.file.format = FormatChoice::Function(format);
-        self
+    pub fn format_for_files(self, format: FormatFunction) -> Self {
+        self.set(|it| it.file.format = FormatChoice::Function(format))
     }
 
     /// Sets the format of stderr.
     #[inline]
-    pub fn format_for_stderr(mut self, format: FormatFunction) -> Self {
-        self.stderr.format = FormatChoice::Function(format);
-        self
+    pub fn format_for_stderr(self, format: FormatFunction) -> Self {
+        self.set(|it| it.stderr.format = FormatChoice::Function(format))
     }
 
     /// Sets the format of stdout.
     #[inline]
-    pub fn format_for_stdout(mut self, format: FormatFunction) -> Self {
-        self.stdout.format = FormatChoice::Function(format);
-        self
+    pub fn format_for_stdout(self, format: FormatFunction) -> Self {
+        self.set(|it| it.stdout.format = FormatChoice::Function(format))
     }
 
-    /// Sets the format of the file, stderr and stdout to a closure, which may capture.
+    /// Sets the format of all outputs to a closure, which may capture.
     ///
     /// ```
     /// let service = String::from("shop");
@@ -61,49 +57,46 @@ impl Logger {
         + Sync
         + 'static,
     ) -> Self {
-        self.format_own_outputs(FormatChoice::Closure(Arc::new(format)))
+        self.format_all(FormatChoice::closure(Arc::new(format)))
     }
 
     /// Sets the format of the file to a closure.
     pub fn format_for_files_with(
-        mut self,
+        self,
         format: impl Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()>
         + Send
         + Sync
         + 'static,
     ) -> Self {
-        self.file.format = FormatChoice::Closure(Arc::new(format));
-        self
+        self.set(|it| it.file.format = FormatChoice::closure(Arc::new(format)))
     }
 
     /// Sets the format of stderr to a closure.
     pub fn format_for_stderr_with(
-        mut self,
+        self,
         format: impl Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()>
         + Send
         + Sync
         + 'static,
     ) -> Self {
-        self.stderr.format = FormatChoice::Closure(Arc::new(format));
-        self
+        self.set(|it| it.stderr.format = FormatChoice::closure(Arc::new(format)))
     }
 
     /// Sets the format of stdout to a closure.
     pub fn format_for_stdout_with(
-        mut self,
+        self,
         format: impl Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()>
         + Send
         + Sync
         + 'static,
     ) -> Self {
-        self.stdout.format = FormatChoice::Closure(Arc::new(format));
-        self
+        self.set(|it| it.stdout.format = FormatChoice::closure(Arc::new(format)))
     }
 
     /// Sets the format that the primary writer is [told](crate::writers::LogWriter::format).
     #[inline]
     pub fn format_for_writer(self, writer_format: FormatFunction) -> Self {
-        Self { writer_format, ..self }
+        self.set(|it| it.writer_format = FormatChoice::Function(writer_format))
     }
 
     /// Sets the format of stderr, coloured if that is a terminal.
@@ -118,40 +111,28 @@ impl Logger {
         self.format_for_stdout(format.choose(Stream::Stdout))
     }
 
-    /// Sets the format of the file, stderr and stdout to a template.
+    /// Sets the format of all outputs to a template.
     #[inline]
     pub fn template(self, template: Template) -> Self {
-        self.format_own_outputs(template.into())
+        self.format_all(template.into())
     }
 
     /// Sets the format of the file to a template.
     #[inline]
-    pub fn template_for_files(mut self, template: Template) -> Self {
-        self.file.format = template.into();
-        self
+    pub fn template_for_files(self, template: Template) -> Self {
+        self.set(|it| it.file.format = template.into())
     }
 
     /// Sets the format of stderr to a template.
     #[inline]
-    pub fn template_for_stderr(mut self, template: Template) -> Self {
-        self.stderr.format = template.into();
-        self
+    pub fn template_for_stderr(self, template: Template) -> Self {
+        self.set(|it| it.stderr.format = template.into())
     }
 
     /// Sets the format of stdout to a template.
     #[inline]
-    pub fn template_for_stdout(mut self, template: Template) -> Self {
-        self.stdout.format = template.into();
-        self
-    }
-
-    /// Gives every record this key-value, such as the service or the host, unless it has the key
-    /// itself. Booleans and numbers keep their types; anything else becomes text.
-    #[cfg(feature = "kv")]
-    #[inline]
-    pub fn field(mut self, key: impl Into<String>, value: impl log::kv::ToValue) -> Self {
-        self.fields.set(key.into(), &value.to_value());
-        self
+    pub fn template_for_stdout(self, template: Template) -> Self {
+        self.set(|it| it.stdout.format = template.into())
     }
 
     /// Sets the colours from error to trace, such as the default `196;208;-;27;8`. An item is one of
@@ -161,12 +142,12 @@ impl Logger {
     #[cfg(feature = "colors")]
     #[inline]
     pub fn set_palette(self, palette: String) -> Self {
-        Self { palette: Some(palette), ..self }
+        self.set(|it| it.palette = Some(palette))
     }
 
     /// Uses the system's time zone, which is the default except after [`from_env`](Self::from_env).
     #[inline]
     pub fn use_local_time(self) -> Self {
-        self.in_zone(Zone::Local)
+        self.set(|it| it.file.set_zone(Zone::Local))
     }
 }

@@ -1,9 +1,8 @@
 //! What the logger may do to its process: signals, the panic hook and the exit.
 
-use super::{Logger, Origin};
+use super::Logger;
 use crate::os::signal::{Signals, Trigger};
 use crate::setup::panics;
-use crate::spool::Hooks;
 
 /// # The process
 impl Logger {
@@ -25,7 +24,7 @@ impl Logger {
     /// ```
     #[inline]
     pub fn flush_on_signals(self) -> Self {
-        Self { signals: Some(Signals::FatalAndInterrupts), ..self }
+        self.set(|it| it.signals = Some(Signals::FatalAndInterrupts))
     }
 
     /// Installs no signal handler, panic hook or exit hook, and patches nothing: for a plugin, or a
@@ -43,7 +42,7 @@ impl Logger {
     /// ```
     #[inline]
     pub fn leave_process_alone(self) -> Self {
-        Self { leaves_process_alone: true, ..self }
+        self.set(|it| it.leaves_process_alone = true)
     }
 
     /// Reopens the log files on SIGHUP, unless the process ignores that, as under `nohup`. On Windows
@@ -51,7 +50,7 @@ impl Logger {
     /// reset themselves.
     #[inline]
     pub fn reopen_on_request(self) -> Self {
-        Self { reopen_signal: Some(Trigger::USUAL), ..self }
+        self.set(|it| it.reopen_signal = Some(Trigger::USUAL))
     }
 
     /// Reopens the log files on this signal, even if it was ignored. A handler that was installed
@@ -59,32 +58,13 @@ impl Logger {
     #[cfg(unix)]
     #[inline]
     pub fn reopen_on_signal(self, signal: i32) -> Self {
-        Self { reopen_signal: Some(Trigger::Signal(signal)), ..self }
+        self.set(|it| it.reopen_signal = Some(Trigger::Signal(signal)))
     }
 
-    /// Logs each panic as an error with the target `panic`, whatever the spec says, and then calls
-    /// the panic hook that was installed before. A backtrace is included if `RUST_BACKTRACE` asks.
+    /// Logs each panic as an error with the target `panic`, whatever the spec and the rate limit say,
+    /// and then calls the panic hook that was installed before. A backtrace is included if `RUST_BACKTRACE` asks.
     #[inline]
     pub fn log_panics(self) -> Self {
-        Self { log_panics: Some(panics::log_to), ..self }
-    }
-
-    /// Which hooks the spools may install. Drops the settings that would need a forbidden one.
-    pub(super) fn decide_hooks(&mut self) -> Hooks {
-        if !self.leaves_process_alone {
-            return self.signals.map_or(Hooks::ExitAndPanic, Hooks::AlsoSignals);
-        }
-        let is_usual = |trigger| trigger == Trigger::USUAL && self.origin == Origin::Environment;
-        let overruled = [
-            ("flush_on_signals", self.signals == Some(Signals::FatalAndInterrupts)),
-            ("log_panics", self.log_panics.take().is_some()),
-            ("reopening on request", self.reopen_signal.take().is_some_and(|it| !is_usual(it))),
-        ];
-        for (setting, _) in overruled.into_iter().filter(|&(_, is_set)| is_set) {
-            self.remark(format!(
-                "{setting} needs a hook, which leave_process_alone forbids; ignoring it"
-            ));
-        }
-        Hooks::None
+        self.set(|it| it.starters.panics = Some(panics::log_to))
     }
 }

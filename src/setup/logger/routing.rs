@@ -1,19 +1,11 @@
 //! The builder's ways to part records among outputs.
 
-use super::{Logger, Primary};
+use super::Logger;
 use crate::Error;
-use crate::dispatch::{Afterwards, LogWriter};
-use crate::os::Stream;
+use crate::dispatch::{LogWriter, RouteKind};
+use crate::setup::settings::Feed;
 use crate::spec::LogSpecification;
 use log::LevelFilter;
-
-#[derive(Default)]
-pub(super) struct RoutingOptions {
-    pub(super) routes: Vec<(LogSpecification, Box<dyn LogWriter>, Afterwards)>,
-    /// Records down to this level are kept from stdout.
-    pub(super) split: Option<LevelFilter>,
-    pub(super) whole_modules: bool,
-}
 
 /// # Routing
 impl Logger {
@@ -21,8 +13,8 @@ impl Logger {
     /// gets those that its spec admits.
     ///
     /// `spec` is a string, a level or a [`LogSpecification`]; a bad one makes the start fail. It goes by
-    /// modules and `/regex`, and stays as it is when the main spec changes. Constant fields are added,
-    /// while the [`filter`](Self::filter), the rate limit and the flight recorder are only the main log's.
+    /// modules and `/regex`, and stays as it is when the main spec changes. Constant fields, the
+    /// [`filter`](Self::filter) and the rate limit apply, as to the main log.
     ///
     /// ```
     /// use logspool::{FileSpec, Logger, writers::FileLogWriter};
@@ -46,7 +38,11 @@ impl Logger {
         spec: impl TryInto<LogSpecification, Error: Into<Error>>,
         writer: Box<dyn LogWriter>,
     ) -> Self {
-        self.add_route(spec.try_into().map_err(Into::into), writer, Afterwards::GoesOn)
+        self.add_route(
+            spec.try_into().map_err(Into::into),
+            writer,
+            RouteKind { is_exclusive: false, is_audit: false },
+        )
     }
 
     /// As [`route`](Self::route), but what `writer` gets goes neither to the main log nor to its duplicates.
@@ -55,7 +51,38 @@ impl Logger {
         spec: impl TryInto<LogSpecification, Error: Into<Error>>,
         writer: Box<dyn LogWriter>,
     ) -> Self {
-        self.add_route(spec.try_into().map_err(Into::into), writer, Afterwards::Ends)
+        self.add_route(
+            spec.try_into().map_err(Into::into),
+            writer,
+            RouteKind { is_exclusive: true, is_audit: false },
+        )
+    }
+
+    /// As [`route`](Self::route), but `writer` gets each record as it was logged: past the
+    /// [`filter`](Self::filter) and the rate limit.
+    pub fn audit_route(
+        self,
+        spec: impl TryInto<LogSpecification, Error: Into<Error>>,
+        writer: Box<dyn LogWriter>,
+    ) -> Self {
+        self.add_route(
+            spec.try_into().map_err(Into::into),
+            writer,
+            RouteKind { is_exclusive: false, is_audit: true },
+        )
+    }
+
+    /// Both [`audit_route`](Self::audit_route) and [`route_exclusively`](Self::route_exclusively).
+    pub fn audit_route_exclusively(
+        self,
+        spec: impl TryInto<LogSpecification, Error: Into<Error>>,
+        writer: Box<dyn LogWriter>,
+    ) -> Self {
+        self.add_route(
+            spec.try_into().map_err(Into::into),
+            writer,
+            RouteKind { is_exclusive: true, is_audit: true },
+        )
     }
 
     #[inline]
@@ -63,12 +90,11 @@ impl Logger {
         mut self,
         spec: Result<LogSpecification, Error>,
         writer: Box<dyn LogWriter>,
-        afterwards: Afterwards,
+        kind: RouteKind,
     ) -> Self {
-        if let Some(spec) = self.second_spec(spec, "a route") {
-            self.routing.routes.push((spec, writer, afterwards));
-        }
-        self.with_writers()
+        let route =
+            self.0.second_spec(spec, "a route").map(|spec| (Feed::Route(spec, kind), writer));
+        self.set(|it| it.with_writers().writers.extend(route))
     }
 
     /// Writes the records down to `level` to stderr, and the rest to stdout.
@@ -84,7 +110,7 @@ impl Logger {
     /// ```
     #[inline]
     pub fn split_console(mut self, level: LevelFilter) -> Self {
-        self.routing.split = Some(level);
+        self.0.split = Some(level);
         self.level_for_stderr(level)
     }
 
@@ -99,14 +125,7 @@ impl Logger {
     /// # Ok::<(), logspool::Error>(())
     /// ```
     #[inline]
-    pub fn match_whole_modules(mut self) -> Self {
-        self.routing.whole_modules = true;
-        self
-    }
-
-    pub(super) fn settle_console(&mut self) {
-        if self.routing.split.is_some() && matches!(self.primary, Primary::Stream(_)) {
-            self.primary = Primary::Stream(Stream::Stdout);
-        }
+    pub fn match_whole_modules(self) -> Self {
+        self.set(|it| it.whole_modules = true)
     }
 }

@@ -3,7 +3,7 @@
 use super::Logger;
 use crate::Error;
 use crate::setup::spec_file::SpecFile;
-use crate::setup::{LoggerHandle, environment};
+use crate::setup::{LoggerHandle, variables};
 use log::Log;
 use std::path::Path;
 
@@ -42,15 +42,17 @@ impl Logger {
     }
 
     fn take_spec_from(&mut self, path: &Path) -> Result<SpecFile, Error> {
-        let given = self.spec.clone();
-        let file = SpecFile::open(path, &mut self.spec, &mut self.notices)?;
-        self.notices.extend(environment::overruled_by_file(&given, &self.spec));
+        let given = self.0.spec.clone();
+        let file = SpecFile::open(path, &mut self.0.spec, &mut self.0.notices)?;
+        self.0.notices.extend(variables::overruled_by_file(&given, &self.0.spec));
         Ok(file)
     }
 }
 
-#[cfg(feature = "specfile")]
 fn follow(file: SpecFile, handle: &LoggerHandle) {
+    if !cfg!(feature = "specfile") {
+        return;
+    }
     let dispatch = std::sync::Arc::downgrade(handle.dispatch());
     let watch = move || {
         let (alive, steered) = (dispatch.clone(), dispatch.clone());
@@ -58,8 +60,5 @@ fn follow(file: SpecFile, handle: &LoggerHandle) {
         file.clone().watch(move || alive.strong_count() > 0, apply);
     };
     watch();
-    handle.dispatch().after_fork(watch);
+    handle.dispatch().after_fork.get_or_init(|| Box::new(watch));
 }
-
-#[cfg(not(feature = "specfile"))]
-fn follow(_file: SpecFile, _handle: &LoggerHandle) {}

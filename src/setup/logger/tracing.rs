@@ -1,13 +1,10 @@
-//! The builder's settings for tracing.
+//! Connecting tracing to a logger.
 
 use super::Logger;
 use crate::dispatch::SpanUse;
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct TracingOptions {
-    pub(super) is_subscriber: bool,
-    pub(super) span_use: SpanUse,
-}
+use crate::fronts::tracing::{Layer, Writer, subscriber};
+use crate::setup::LoggerHandle;
+use crate::setup::settings::Subscriber;
 
 /// # tracing
 impl Logger {
@@ -29,7 +26,10 @@ impl Logger {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn with_tracing(mut self) -> Self {
-        self.tracing.is_subscriber = true;
+        self.0.starters.subscriber = Some(Subscriber {
+            check: || Ok(subscriber::check_free()?),
+            install: |dispatch| Ok(subscriber::install(dispatch)?),
+        });
         self.with_spans()
     }
 
@@ -44,16 +44,26 @@ impl Logger {
     /// tracing::subscriber::set_global_default(subscriber)?;
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn with_spans(mut self) -> Self {
-        self.tracing.span_use = self.tracing.span_use.max(SpanUse::Whole);
-        self
+    pub fn with_spans(self) -> Self {
+        self.set(|it| it.span_use = it.span_use.max(SpanUse::Whole))
     }
 
     /// Logs the end of each span, at its own level: the message `close`, the nanoseconds for which it
     /// was entered as `busy_ns`, and the rest of its life as `idle_ns`. This implies
     /// [`with_spans`](Self::with_spans).
-    pub fn log_span_ends(mut self) -> Self {
-        self.tracing.span_use = SpanUse::WholeWithEnds;
-        self
+    pub fn log_span_ends(self) -> Self {
+        self.set(|it| it.span_use = SpanUse::WholeWithEnds)
+    }
+}
+
+impl LoggerHandle {
+    /// A [`Layer`] that sends tracing's events to this logger. It outlives the handle.
+    pub fn tracing_layer(&self) -> Layer {
+        Layer::new(self.dispatch())
+    }
+
+    /// A [`Writer`] for tracing's own formatter. It outlives the handle.
+    pub fn tracing_writer(&self) -> Writer {
+        Writer::new(self.dispatch())
     }
 }

@@ -1,7 +1,6 @@
 //! The spec file: creating it and reading it.
 
 mod decode;
-#[cfg(feature = "specfile")]
 mod watch;
 
 use crate::Error;
@@ -18,7 +17,6 @@ const MAX_BYTES: u64 = 4 << 20;
 pub(crate) struct SpecFile {
     path: PathBuf,
     /// The content last acted on.
-    #[cfg_attr(not(feature = "specfile"), allow(dead_code))]
     seen: Vec<u8>,
 }
 

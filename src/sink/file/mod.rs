@@ -35,7 +35,7 @@ pub(crate) use settings::{FileSettings, Rotation};
 pub(crate) use symlink::Symlink;
 pub(crate) use truncation::spare_from_truncation;
 
-use super::{AfterUnlock, Sink};
+use super::AfterUnlock;
 use crate::os::file::{Access, RootSnapshot, Status};
 use crate::os::time::Instant;
 use crate::{Error, clock};
@@ -151,8 +151,16 @@ impl FileSink {
 
     pub(crate) fn sync(&mut self, after_unlock: &mut AfterUnlock) {
         if let Some(Err(error)) = self.live.as_mut().map(|live| live.sync(&self.settings)) {
-            after_unlock.error(format!("cannot sync {}: {error}", self.name()));
+            after_unlock.error(format!("cannot sync {}: {error}", self.to_name()));
         }
+    }
+
+    #[inline(never)]
+    fn to_name(&self) -> String {
+        self.path.as_ref().map_or_else(
+            || format!("the log in {}", self.folder.display()),
+            |path| path.display().to_string(),
+        )
     }
 
     /// `path` as the user would write it.

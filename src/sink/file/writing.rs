@@ -14,12 +14,8 @@ use std::time::Duration;
 const ROTATION_RETRY: Duration = Duration::from_millis(500);
 
 impl Sink for FileSink {
-    #[inline(never)]
     fn name(&self) -> String {
-        self.path.as_ref().map_or_else(
-            || format!("the log in {}", self.folder.display()),
-            |path| path.display().to_string(),
-        )
+        self.to_name()
     }
 
     fn prepare(

@@ -1,7 +1,7 @@
 //! What the sink and its sender share: the records that wait, and the count of those that left.
 
-use super::queue::Queue;
-use super::server::{Pace, Server};
+use super::pace::{Failure, Pace};
+use super::queue::{Queue, SendBuffer};
 use crate::notice::{self, Notice, NoticeKind};
 use crate::os::{Lock, stall_limit};
 use crate::sink::{Batch, Delivery, SendQueue};
@@ -17,6 +17,27 @@ const LONGEST_WAIT: Duration = Duration::from_secs(5);
 thread_local! {
     /// A callback for notices may flush on such a thread, which must not wait for itself.
     pub(super) static IS_SENDER: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A server, whatever its protocol. Its text is what notices call it.
+pub(crate) trait Server: fmt::Display + Send + Sync {
+    /// What ends a message on a stream.
+    fn terminator(&self) -> Option<u8> {
+        None
+    }
+
+    fn pace(&self) -> Pace {
+        Pace::AT_ONCE
+    }
+
+    /// For a new sender, as in a forked child. It has not connected yet.
+    fn transport(self: Arc<Self>) -> Box<dyn Transport>;
+}
+
+/// One sender's way to the server.
+pub(crate) trait Transport: Send {
+    /// Sends some of the messages in `buffer`, and [settles](Backlog::settle) those that are done with.
+    fn send(&mut self, backlog: &Backlog, buffer: &SendBuffer) -> Result<(), Failure>;
 }
 
 pub(crate) struct Backlog {

@@ -2,8 +2,8 @@
 
 use super::backlog::{Backlog, report};
 use super::queue::SendBuffer;
-use super::server::{Failure, Server, Transport};
 use super::{Endpoint, Link, NetSink};
+use super::{Failure, Server, Transport};
 use crate::notice::NoticeKind;
 use crate::os;
 use std::io::{self, ErrorKind};

@@ -10,17 +10,17 @@ mod backlog;
 pub(crate) mod http;
 mod link;
 mod linked;
+mod pace;
 mod queue;
-mod rate_limit;
 mod sender;
-mod server;
 mod socket;
+mod throttle;
 mod udp;
 
-pub(crate) use backlog::{Backlog, report};
+pub(crate) use backlog::{Backlog, Server, Transport, report};
 pub(crate) use link::{Endpoint, Link};
+pub(crate) use pace::{Failure, Pace};
 pub(crate) use queue::SendBuffer;
-pub(crate) use server::{Failure, Pace, Server, Transport};
 pub(crate) use udp::UdpEndpoint;
 
 use super::{Batch, PartialWrite, SendQueue, Sink};

@@ -2,7 +2,7 @@
 
 use super::backlog::{Backlog, IS_SENDER, report};
 use super::queue::SendBuffer;
-use super::server::{Failure, Transport};
+use super::{Failure, Transport};
 use crate::clock::Time;
 use crate::notice::NoticeKind;
 use crate::os;

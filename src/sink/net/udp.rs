@@ -1,7 +1,7 @@
 //! The way to a server over UDP.
 
-use super::rate_limit::{DEFAULT_RATE, RateLimit};
 use super::socket::{SEND_TIMEOUT, own};
+use super::throttle::{DEFAULT_RATE, Throttle};
 use crate::os::{Descriptor, Lock};
 use std::io;
 use std::net::{SocketAddr, UdpSocket};
@@ -25,7 +25,7 @@ pub(crate) struct UdpEndpoint {
 #[derive(Debug)]
 pub(crate) struct UdpLink {
     socket: Arc<Descriptor<UdpSocket>>,
-    rate_limit: RateLimit,
+    throttle: Throttle,
     /// The next datagram waits for a refusal, so that a dead port does not get the backlog.
     pub(super) distrusted: bool,
 }
@@ -46,7 +46,7 @@ impl UdpEndpoint {
         let socket = kept.filter(|socket| socket.is_ours()).map_or_else(|| self.renew(), Ok)?;
         Ok(UdpLink {
             socket,
-            rate_limit: RateLimit::new(self.datagrams_per_second),
+            throttle: Throttle::new(self.datagrams_per_second),
             distrusted: false,
         })
     }
@@ -72,7 +72,7 @@ fn share(socket: UdpSocket) -> io::Result<Arc<Descriptor<UdpSocket>>> {
 
 impl UdpLink {
     pub(super) fn send(&mut self, message: &[u8]) -> io::Result<usize> {
-        self.rate_limit.wait(message.len());
+        self.throttle.wait(message.len());
         let sent = own(self.socket.get())?.send(message)?;
         if std::mem::take(&mut self.distrusted) {
             thread::sleep(ROUND_TRIP);

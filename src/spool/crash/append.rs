@@ -7,7 +7,7 @@ use super::target::Target;
 use crate::os::file::{self, FileId, InUseWriter, Status};
 use crate::sink::file::{ends_mid_line, spare_from_truncation};
 use crate::sort::sort_by;
-use crate::spool::record::Entry;
+use crate::spool::record::Stored;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
@@ -47,13 +47,12 @@ pub(super) fn append(
 }
 
 /// What [`append`] would append, with a record that is torn in the log as a whole. It changes nothing.
-#[cfg(feature = "recorder")]
 pub(super) fn unwritten<'a>(
     spool: &Path,
     lanes: &[Salvage<'a>],
     log: &Path,
     target: Option<&Target>,
-) -> io::Result<Vec<Entry<'a>>> {
+) -> io::Result<Vec<Stored<'a>>> {
     let in_flight = in_flight(lanes);
     let Some(progress) = Progress::load(spool) else {
         let drained = target
@@ -67,7 +66,7 @@ pub(super) fn unwritten<'a>(
 }
 
 /// The batch that was being written.
-fn in_flight<'a>(lanes: &[Salvage<'a>]) -> Vec<Entry<'a>> {
+fn in_flight<'a>(lanes: &[Salvage<'a>]) -> Vec<Stored<'a>> {
     let mut records = Vec::new();
     lanes.iter().for_each(|lane| records.extend_from_slice(&lane.in_flight));
     sort_by_stamp(&mut records);
@@ -77,7 +76,7 @@ fn in_flight<'a>(lanes: &[Salvage<'a>]) -> Vec<Entry<'a>> {
 /// How much of that batch is in the file `id`.
 fn drained(
     lanes: &[Salvage<'_>],
-    in_flight: &[Entry<'_>],
+    in_flight: &[Stored<'_>],
     log: &Path,
     id: FileId,
     open_renamed: OpenRenamed<'_>,
@@ -89,9 +88,9 @@ fn drained(
 /// The records that the drain had not written whole, in their order.
 fn after<'a>(
     drained: Overlap,
-    mut records: Vec<Entry<'a>>,
+    mut records: Vec<Stored<'a>>,
     lanes: &[Salvage<'a>],
-) -> Vec<Entry<'a>> {
+) -> Vec<Stored<'a>> {
     records.drain(..drained.whole.min(records.len()));
     lanes.iter().for_each(|lane| records.extend_from_slice(&lane.waiting));
     // A record that has been begun must be the one to go on.
@@ -101,7 +100,7 @@ fn after<'a>(
 }
 
 /// It is stable, and so breaks ties by lane as the drain does.
-fn sort_by_stamp(records: &mut [Entry<'_>]) {
+fn sort_by_stamp(records: &mut [Stored<'_>]) {
     sort_by(records, |a, b| a.stamp.cmp(&b.stamp));
 }
 

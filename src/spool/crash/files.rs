@@ -2,10 +2,12 @@
 
 use super::folder::{self, Ending, Folder, LANE, Sharing, SpoolLocation};
 use super::target::Target;
-use super::{VERSION, label_and};
+use super::{VERSION, WITH_PATTERNS, label_and};
+use crate::format::pattern::{Numbered, Pattern};
 use crate::os::file::{RootSnapshot, Status, User};
 use crate::os::{Lock, PerProcess};
 use crate::spool::memory::Memory;
+use crate::spool::record::HAS_PATTERNS;
 use std::io;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -20,7 +22,6 @@ pub(in crate::spool) struct CrashFiles {
     starter: User,
     state: Lock<PerProcess<State>>,
     /// Locked after `state`. It outlasts a folder, and a forked child goes on with it.
-    #[cfg(feature = "__patterns")]
     described: Lock<super::patterns::Described>,
 }
 
@@ -44,7 +45,6 @@ enum State {
     Closed(String),
 }
 
-#[cfg(feature = "__patterns")]
 impl State {
     fn folder(&self) -> Option<&Folder> {
         if let Self::Open { folder, .. } = self { Some(folder) } else { None }
@@ -66,27 +66,18 @@ impl CrashFiles {
             location,
             starter: User::current(),
             state: Lock::default(),
-            #[cfg(feature = "__patterns")]
             described: Lock::default(),
         }
     }
 
     /// Makes sure that a recovery will have this pattern.
-    #[cfg(feature = "macros")]
-    pub(in crate::spool) fn describe(
-        &self,
-        pattern: &crate::format::pattern::Numbered,
-    ) -> io::Result<()> {
+    pub(in crate::spool) fn describe(&self, pattern: &Numbered) -> io::Result<()> {
         let state = self.state.lock_own();
         self.described.lock().add(pattern.number, &pattern.stored, state.folder())
     }
 
     /// Gives a recovery the lines to put around the rings' records. One that is too long is left out.
-    #[cfg(feature = "recorder")]
-    pub(in crate::spool) fn describe_markers(
-        &self,
-        markers: [&crate::format::pattern::Pattern; 2],
-    ) {
+    pub(in crate::spool) fn describe_markers(&self, markers: [&Pattern; 2]) {
         let state = self.state.lock_own();
         for (number, marker) in super::patterns::MARKERS.into_iter().zip(markers) {
             let _ = marker
@@ -97,17 +88,12 @@ impl CrashFiles {
 
     /// The oldest version that has room for what has been logged.
     fn version(&self) -> u64 {
-        #[cfg(feature = "__patterns")]
-        if !self.described.lock().is_empty() {
-            return super::WITH_PATTERNS;
-        }
-        VERSION
+        if HAS_PATTERNS && !self.described.lock().is_empty() { WITH_PATTERNS } else { VERSION }
     }
 
     /// Fills a new folder.
     fn furnish(&self, folder: &Folder, target: &Target) -> io::Result<()> {
-        #[cfg(feature = "__patterns")]
-        if self.version() == super::WITH_PATTERNS {
+        if self.version() == WITH_PATTERNS {
             self.described.lock().store_from(0, folder)?;
         }
         target.store(folder, self.version())
@@ -179,7 +165,6 @@ impl CrashFiles {
         self.memory(LANE, len)
     }
 
-    #[cfg(feature = "recorder")]
     pub(in crate::spool) fn ring(&self, len: usize) -> io::Result<Memory> {
         self.memory(folder::RING, len)
     }

@@ -1,6 +1,7 @@
 //! A spool's hidden folder: its name, who holds it, and its removal.
 
 use crate::os::file::{self, LockFile, OpenFolder};
+use crate::sort::sort_by;
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
@@ -243,4 +244,29 @@ impl Folder {
         let _ = fs::remove_dir(path);
         Ok(None)
     }
+}
+
+/// The files whose names start with `kind`, in the order in which they were made.
+pub(super) fn files_of(spool: &Path, kind: &str) -> io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(spool)? {
+        let Ok(name) = entry.map(|entry| entry.file_name()) else { continue };
+        if name.as_encoded_bytes().starts_with(kind.as_bytes()) {
+            files.push(spool.join(name));
+        }
+    }
+    sort_by(&mut files, |a, b| a.as_os_str().cmp(b.as_os_str()));
+    Ok(files)
+}
+
+/// A running process may remove one meanwhile.
+pub(super) fn read_all(spool: &Path, kind: &str) -> io::Result<Vec<Vec<u8>>> {
+    let mut contents = Vec::new();
+    for path in &files_of(spool, kind)? {
+        match read(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+            content => contents.push(content?),
+        }
+    }
+    Ok(contents)
 }

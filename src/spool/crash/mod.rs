@@ -20,10 +20,8 @@
 mod append;
 mod files;
 mod folder;
-#[cfg(feature = "recorder")]
 pub mod inspect;
 mod overlap;
-#[cfg(feature = "__patterns")]
 mod patterns;
 mod recovery;
 mod remains;
@@ -33,7 +31,6 @@ mod target;
 mod tests;
 #[cfg(unix)]
 mod trust;
-#[cfg(feature = "__patterns")]
 mod version_2;
 
 pub(super) use files::{CrashFiles, LaneFiles};

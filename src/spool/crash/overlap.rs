@@ -1,7 +1,7 @@
 //! How much of an interrupted write reached the log, and the rest of a line that it tore in a renamed one.
 
 use crate::os::file::{FileId, InUseWriter, Status};
-use crate::spool::record::Entry;
+use crate::spool::record::Stored;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -27,7 +27,7 @@ impl Overlap {
         log: &Path,
         id: FileId,
         offset: u64,
-        records: &[Entry<'_>],
+        records: &[Stored<'_>],
         open_renamed: OpenRenamed<'_>,
     ) -> io::Result<Self> {
         let Some(path) = locate(log, id).filter(|_| !records.is_empty()) else {
@@ -49,8 +49,8 @@ impl Overlap {
         Ok(Self { whole: whole + usize::from(is_completed), torn: 0 })
     }
 
-    pub(super) fn of(mut text: &[u8], records: &[Entry<'_>]) -> Self {
-        for (whole, Entry { line, .. }) in records.iter().enumerate() {
+    pub(super) fn of(mut text: &[u8], records: &[Stored<'_>]) -> Self {
+        for (whole, Stored { line, .. }) in records.iter().enumerate() {
             // Lines of other processes may come between.
             let mut starts = text
                 .split_inclusive(|&byte| byte == b'\n')

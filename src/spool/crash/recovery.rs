@@ -4,7 +4,7 @@ use super::append::append;
 use super::folder::{
     self, Ending, Folder, LANE, PATTERNS, SpoolLocation, TARGET, is_named_for, log_name,
 };
-use super::remains::{Remains, files_of};
+use super::remains::Remains;
 use super::target::Target;
 use super::{LABEL, VERSION, WITH_PATTERNS, version_of};
 use crate::Error;
@@ -13,13 +13,12 @@ use crate::notice::{self, Notice, NoticeKind};
 use crate::os::file::{self, OpenFolder, Trust};
 use crate::sink::file::{GZ, with_ending};
 use crate::sort::sort_by;
+use crate::spool::record::HAS_PATTERNS;
 use std::ffi::OsStr;
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
-
-const READS_PATTERNS: bool = cfg!(feature = "__patterns");
 
 /// Appends to a log the records that a crashed [crash-safe](crate::Logger::crash_safe) process left
 /// behind, and returns how many. The next start of the program does this by itself.
@@ -129,14 +128,14 @@ pub(super) fn read_target(spool: &Path) -> Option<(Target, io::Result<fs::Metada
 
 /// Why this program cannot read the spool, unless one of its files shows a version that it knows.
 pub(super) fn refusal(spool: &Path) -> io::Result<Option<String>> {
-    let (mut files, mut first) = (files_of(spool, LANE)?, None);
+    let (mut files, mut first) = (folder::files_of(spool, LANE)?, None);
     files.insert(0, spool.join(TARGET));
     for path in &files {
         let mut label = [0; LABEL];
         let read = folder::open(path).and_then(|mut file| file.read_exact(&mut label));
         match read.ok().and_then(|()| version_of(&label)) {
             Some(VERSION) => return Ok(None),
-            Some(WITH_PATTERNS) if READS_PATTERNS && spool.join(PATTERNS).exists() => {
+            Some(WITH_PATTERNS) if HAS_PATTERNS && spool.join(PATTERNS).exists() => {
                 return Ok(None);
             }
             version => first = first.or(version),
@@ -144,7 +143,7 @@ pub(super) fn refusal(spool: &Path) -> io::Result<Option<String>> {
     }
     Ok(first.map(|version| {
         let cause = match version {
-            WITH_PATTERNS if READS_PATTERNS => "but has lost its patterns",
+            WITH_PATTERNS if HAS_PATTERNS => "but has lost its patterns",
             WITH_PATTERNS => "which needs logspool's `macros` or `recorder` feature",
             _ => "which this program does not know",
         };

@@ -3,16 +3,16 @@
 use super::{LABEL, is_labelled};
 use crate::sort::sort_by;
 use crate::spool::lane::{Cursor, RING_AT};
-use crate::spool::record::{self, ALIGN, Entry, WRAP};
+use crate::spool::record::{self, ALIGN, Stored, WRAP};
 
 /// What a lane file holds that may be missing from the log.
 #[derive(Debug, Default)]
 pub(super) struct Salvage<'a> {
     /// The records of the batch that was being written, and the log's length before it.
-    pub(super) in_flight: Vec<Entry<'a>>,
+    pub(super) in_flight: Vec<Stored<'a>>,
     pub(super) offset: u64,
     /// The records after those.
-    pub(super) waiting: Vec<Entry<'a>>,
+    pub(super) waiting: Vec<Stored<'a>>,
     pub(super) damaged: bool,
 }
 
@@ -22,14 +22,13 @@ struct Ring<'a> {
     capacity: u64,
 }
 
-type Placed<'a> = (u64, Entry<'a>);
+type Placed<'a> = (u64, Stored<'a>);
 
 pub(super) fn salvage(file: &[u8]) -> Salvage<'_> {
     salvage_with(file, |_, taken| taken)
 }
 
 /// A recorder's ring leaves `taken` behind when it discards its oldest records.
-#[cfg(feature = "__patterns")]
 pub(super) fn salvage_ring(file: &[u8]) -> Salvage<'_> {
     salvage_with(file, u64::max)
 }
@@ -80,8 +79,8 @@ fn salvage_with(file: &[u8], mend_taken: fn(u64, u64) -> u64) -> Salvage<'_> {
 
 impl<'a> Ring<'a> {
     #[inline(never)]
-    fn record_at(&self, position: u64) -> Option<Entry<'a>> {
-        let (entry, lap) = Entry::verify(self.bytes, (position % self.capacity) as usize)?;
+    fn record_at(&self, position: u64) -> Option<Stored<'a>> {
+        let (entry, lap) = Stored::verify(self.bytes, (position % self.capacity) as usize)?;
         (lap == (position / self.capacity) as u16).then_some(entry)
     }
 
@@ -117,7 +116,7 @@ impl<'a> Ring<'a> {
     fn scan(&self, start: Option<u64>) -> Vec<Placed<'a>> {
         let (mut offset, mut records) = (0, Vec::new());
         while offset < self.bytes.len() {
-            let Some((entry, _)) = Entry::verify(self.bytes, offset) else {
+            let Some((entry, _)) = Stored::verify(self.bytes, offset) else {
                 offset += ALIGN;
                 continue;
             };

@@ -6,7 +6,7 @@ use super::salvage::salvage;
 use super::{SpoolLocation, recover};
 use crate::os::file::Status;
 use crate::spool::lane::{self, RING_AT, Reader, Writer};
-use crate::spool::record::Entry;
+use crate::spool::record::Stored;
 use crate::testing::seeded;
 use proptest::prelude::*;
 use std::fs;
@@ -47,7 +47,7 @@ impl Live {
     fn push(&mut self, numbers: std::ops::Range<u64>) {
         for stamp in numbers {
             let line = line(stamp);
-            let entry = Entry::line(stamp, 0, &line);
+            let entry = Stored::line(stamp, 0, &line);
             assert_ne!(self.lanes[stamp as usize % 2].0.push(entry), lane::Pushed::No);
         }
     }
@@ -150,7 +150,7 @@ fn a_live_spool_is_left_alone_by_its_own_process() {
 
 #[test]
 fn another_processes_lines_between_ours_are_passed_over() {
-    let records = [b"a\n", b"b\n", b"cc".as_slice()].map(|line| Entry::line(0, 0, line));
+    let records = [b"a\n", b"b\n", b"cc".as_slice()].map(|line| Stored::line(0, 0, line));
     assert_eq!(Overlap::of(b"xa\nx\na\nb\nx\nc", &records), Overlap { whole: 2, torn: 1 });
     assert_eq!(Overlap::of(b"x\nb\n", &records), Overlap::default());
 }

@@ -1,13 +1,12 @@
 //! Reading what version 2 adds to a spool: deferred records, and the flight recorder's rings.
 
-use super::folder::RING;
+use super::folder::{RING, read_all};
 use super::patterns::{MARKERS, Patterns};
-use super::remains::{Records, read_all};
 use super::salvage::{Salvage, salvage_ring};
 use crate::clock::Time;
 use crate::format::pattern::Trailer;
 use crate::sort::sort_by;
-use crate::spool::record::{Entry, Kind};
+use crate::spool::record::{Kind, Stored};
 use std::io;
 use std::path::Path;
 
@@ -31,12 +30,12 @@ impl Remains {
         })
     }
 
-    /// Adds the rings to `lanes`, and makes lines of all deferred records.
-    pub(super) fn complete<'a>(&'a mut self, mut lanes: Vec<Salvage<'a>>) -> Records<'a> {
+    /// Adds the rings to `lanes`, and makes lines of all deferred records. Returns the dump.
+    pub(super) fn complete<'a>(&'a mut self, lanes: &mut Vec<Salvage<'a>>) -> Vec<Stored<'a>> {
         let Self { rings, patterns, lines, markers } = self;
         let first_ring = lanes.len();
         lanes.extend(rings.iter().map(|file| salvage_ring(file)));
-        expand(patterns, &mut lanes, lines);
+        expand(patterns, lanes, lines);
 
         // What was in flight belongs to a dump that had begun, and is completed as any batch is.
         let mut dump = Vec::new();
@@ -47,7 +46,7 @@ impl Remains {
                 [Time::at_second(first.second), Time { second: last.second, nanos: 999_999_999 }];
             *markers = [0, 1].map(|n| patterns.line(MARKERS[n], times[n], &[]));
             let marker = |n: usize| {
-                Entry::line(0, times[n].second, markers[n].as_deref().unwrap_or_default())
+                Stored::line(0, times[n].second, markers[n].as_deref().unwrap_or_default())
             };
             let (opening, closing) = (marker(0), marker(1));
             lanes[first_ring].damaged |= markers.contains(&None);
@@ -55,13 +54,13 @@ impl Remains {
             dump.push(closing);
         }
         dump.iter_mut().for_each(|entry| entry.stamp = u64::MAX);
-        Records { lanes, dump }
+        dump
     }
 }
 
 /// Keeps the new lines in `lines`. A record without its pattern is left out, and its lane is damaged.
 fn expand<'a>(patterns: &Patterns, lanes: &mut [Salvage<'a>], lines: &'a mut Vec<Option<Vec<u8>>>) {
-    let line_of = |entry: &Entry<'_>| {
+    let line_of = |entry: &Stored<'_>| {
         let (values, Trailer { number, nanos }) = Trailer::split(entry.line)?;
         patterns.line(number, Time { second: entry.second, nanos }, values)
     };
@@ -76,7 +75,7 @@ fn expand<'a>(patterns: &Patterns, lanes: &mut [Salvage<'a>], lines: &'a mut Vec
                         *damaged = true;
                         return false;
                     };
-                    *entry = Entry::line(entry.stamp, entry.second, line);
+                    *entry = Stored::line(entry.stamp, entry.second, line);
                 }
                 true
             });

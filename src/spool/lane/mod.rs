@@ -22,19 +22,19 @@
 //! Its file may fail or be cut, which leaves zeros. From then on the reader believes only checksums.
 #![allow(unsafe_code)]
 
+mod making;
 mod reader;
 #[cfg(all(test, not(logspool_loom)))]
 mod tests;
 mod writer;
 
+pub(super) use making::in_memory;
 pub(super) use reader::Reader;
 pub(super) use writer::{Pushed, Writer};
 
 use super::memory::Memory;
-use super::record::ALIGN;
 use super::sync::{AtomicBool, AtomicU64, Mutex, RaceCheck};
 use crate::os::CachePadded;
-use std::sync::Arc;
 
 /// Where the copy of a cursor lies in a lane's memory. The two sides' are cache lines apart.
 #[derive(Clone, Copy)]
@@ -109,24 +109,4 @@ impl Lane {
             std::slice::from_raw_parts_mut(self.memory.base().as_ptr().add(RING_AT + offset), len)
         });
     }
-}
-
-/// Makes a lane in `memory`, which is [`RING_AT`] bytes longer than a power of two.
-pub(super) fn in_memory(memory: Memory) -> (Writer, Reader) {
-    let capacity = memory.len().saturating_sub(RING_AT);
-    assert!(capacity.is_power_of_two() && capacity >= ALIGN);
-    let lane = Arc::new(Lane {
-        capacity,
-        in_file: memory.is_mapped(),
-        memory,
-        revoked: AtomicBool::new(false),
-        race_check: RaceCheck::new(capacity),
-        published: CachePadded(Published {
-            head: AtomicU64::new(0),
-            closed: AtomicBool::new(false),
-        }),
-        tail: CachePadded(AtomicU64::new(0)),
-        claimed: CachePadded(Mutex::new(0)),
-    });
-    (Writer::new(Arc::clone(&lane)), Reader::new(lane))
 }

@@ -1,7 +1,7 @@
 //! The drain's end of a lane. The protocol opens the [parent module](super).
 
 use super::{Cursor, Lane, RING_AT};
-use crate::spool::record::{self, ALIGN, Entry, WRAP};
+use crate::spool::record::{self, ALIGN, Stored, WRAP};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -48,7 +48,6 @@ impl Reader {
     }
 
     /// The writer of a recorder's ring moves `tail` itself.
-    #[cfg(feature = "recorder")]
     #[inline]
     fn skip_discarded(&mut self) {
         // Relaxed: it does so under the lock that the reader is used under.
@@ -58,7 +57,7 @@ impl Reader {
 
     /// Offers the records seen at the last refresh in turn, until `take` declines one or none is left.
     #[inline]
-    pub(in crate::spool) fn take_while(&mut self, mut take: impl FnMut(Entry<'_>) -> bool) {
+    pub(in crate::spool) fn take_while(&mut self, mut take: impl FnMut(Stored<'_>) -> bool) {
         let lane = &*self.lane;
         while self.next < self.head {
             let offset = lane.offset(self.next);
@@ -74,12 +73,12 @@ impl Reader {
             // SAFETY: the writer has published these bytes, and `tail` has not passed them.
             let slot =
                 unsafe { lane.bytes(offset, record::size(most.min(length as usize)).min(most)) };
-            let is_sound = |entry: &Entry<'_>| {
+            let is_sound = |entry: &Stored<'_>| {
                 !lane.in_file
                     || (self.damage.is_none() && entry.line.last().is_some_and(|&last| last != 0))
             };
-            let verified = || Some(Entry::verify_first(slot, offset)?.0);
-            match Entry::decode(slot).filter(is_sound).or_else(verified) {
+            let verified = || Some(Stored::verify_first(slot, offset)?.0);
+            match Stored::decode(slot).filter(is_sound).or_else(verified) {
                 Some(entry) if !take(entry) => return,
                 Some(_) => self.next += slot.len() as u64,
                 None => {

@@ -1,7 +1,7 @@
 //! A lane against a plain queue.
 
 use super::*;
-use crate::spool::record::{self, Entry};
+use crate::spool::record::{self, Stored};
 use proptest::prelude::*;
 use std::collections::VecDeque;
 
@@ -16,7 +16,7 @@ proptest! {
         let mut queued = VecDeque::new();
         for (stamp, (len, wanted)) in (1..).zip(steps) {
             let line = vec![stamp as u8; len];
-            let entry = Entry::line(stamp, 0, &line);
+            let entry = Stored::line(stamp, 0, &line);
             if writer.push_if_clear(entry) || writer.push(entry) != Pushed::No {
                 queued.push_back(line);
             }
@@ -41,7 +41,7 @@ proptest! {
         let (mut queued, mut was_due) = (VecDeque::new(), false);
         for (stamp, (len, mut wanted)) in (0..).zip(steps) {
             let line = vec![stamp as u8; len];
-            let entry = Entry::line(stamp, 0, &line);
+            let entry = Stored::line(stamp, 0, &line);
             let pushed = if writer.push_if_clear(entry) { Pushed::Done } else { writer.push(entry) };
             prop_assert!(pushed != Pushed::No || !queued.is_empty());
             queued.extend((pushed != Pushed::No).then_some(line));

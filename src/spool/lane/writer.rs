@@ -2,7 +2,7 @@
 
 use super::{Cursor, Lane, RING_AT};
 use crate::hint::unlikely;
-use crate::spool::record::{self, ALIGN, Entry, Seal, WRAP};
+use crate::spool::record::{self, ALIGN, Seal, Stored, WRAP};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
 
@@ -36,10 +36,8 @@ pub(in crate::spool) struct Writer {
     /// The run was ended, and only [`push`](Self::push) may start the next.
     is_run_ended: bool,
     /// The latest Unix time at which the lane had no room for a record.
-    #[cfg(feature = "macros")]
     full_at: i64,
     /// In a recorder's ring, where its clear runs began: the places to which `tail` can leap.
-    #[cfg(feature = "recorder")]
     run_starts: std::collections::VecDeque<u64>,
 }
 
@@ -53,9 +51,7 @@ impl Writer {
             last_stamp: 0,
             clear: 0,
             is_run_ended: false,
-            #[cfg(feature = "macros")]
             full_at: i64::MIN,
-            #[cfg(feature = "recorder")]
             run_starts: Default::default(),
         }
     }
@@ -87,7 +83,7 @@ impl Writer {
 
     /// Adds a record if there is room, and surely nothing more to do.
     #[inline(always)]
-    pub(in crate::spool) fn push_if_clear(&mut self, entry: Entry<'_>) -> bool {
+    pub(in crate::spool) fn push_if_clear(&mut self, entry: Stored<'_>) -> bool {
         if !self.take_clear(record::size(entry.line.len())) {
             return false;
         }
@@ -98,7 +94,6 @@ impl Writer {
 
     /// Adds a deferred record, whose payload `fill` writes in place, if there is surely nothing more to
     /// do. Once the lane has been full, it refuses for the rest of that second: the drain is behind.
-    #[cfg(feature = "macros")]
     #[inline(always)]
     pub(in crate::spool) fn defer_if_clear(
         &mut self,
@@ -121,7 +116,7 @@ impl Writer {
                     let (header, body) = slot.split_at_mut(record::HEADER);
                     fill(&mut body[..len]);
                     let (kind, line) = (record::Kind::Deferred, &body[..len]);
-                    Entry { stamp, second, kind, line }.encode_header(header, seal);
+                    Stored { stamp, second, kind, line }.encode_header(header, seal);
                 },
             );
         }
@@ -157,7 +152,6 @@ impl Writer {
 
     /// In a recorder's ring, makes `size` bytes clear and some more, and discards the oldest records for
     /// that. `size` is at most a quarter of the capacity. The reader must not be in use meanwhile.
-    #[cfg(feature = "recorder")]
     pub(in crate::spool) fn start_run_over_oldest(&mut self, size: usize) -> bool {
         const RUNS_IN_A_LAP: usize = 32;
         let run = size.max((self.capacity() / RUNS_IN_A_LAP).min(STRIDE));
@@ -205,13 +199,10 @@ impl Writer {
     }
 
     /// Adds a record if there is room. An empty lane has room for one of half its capacity.
-    pub(in crate::spool) fn push(&mut self, entry: Entry<'_>) -> Pushed {
+    pub(in crate::spool) fn push(&mut self, entry: Stored<'_>) -> Pushed {
         self.look_at_tail();
         if !self.make_room(record::size(entry.line.len())) {
-            #[cfg(feature = "macros")]
-            {
-                self.full_at = entry.second;
-            }
+            self.full_at = entry.second;
             return Pushed::No;
         }
         // SAFETY: the room has just been made.
@@ -237,7 +228,7 @@ impl Writer {
     /// # Safety
     /// The record's bytes from `head` on are free and claimed, and do not pass the ring's end.
     #[inline(always)]
-    unsafe fn put(&mut self, entry: Entry<'_>) {
+    unsafe fn put(&mut self, entry: Stored<'_>) {
         let size = record::size(entry.line.len());
         // SAFETY: by the caller's promise.
         unsafe {

@@ -2,169 +2,157 @@
 //! drains goes on with it and leaves the lanes alone, so no other record comes between, and yet a full
 //! pipe is waited for under no lock. What is dumped is released, and so never dumped again.
 
-use super::Role;
-use super::markers::{CLOSING, Cause};
-use crate::clock::{self, Moment};
-use crate::format::{KEPT_ROOM, Line};
+use super::markers::{CLOSING, Cause, Markers};
+use super::{Turns, rings};
+use crate::clock::{self, Moment, Time};
+use crate::format::Line;
 use crate::os::time::Instant;
 use crate::os::{stall_limit, ticks};
 use crate::sink::{Batch, BatchLimits, PathCheck};
 use crate::spool::drain::Receiver;
-use crate::spool::draining::DrainScope;
-use crate::spool::record::Entry;
+use crate::spool::drain_state::{DrainScope, DrainState};
+use crate::spool::record::Stored;
 use crate::spool::sink_driver::{SinkDriver, WhenFull};
-use crate::spool::{DrainState, Spool};
-use std::sync::atomic::Ordering;
+use crate::spool::{Ending, Guest, Spool};
+use crate::values::KEPT_ROOM;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-/// A host's dump. Its lines keep their room, so that a signal's allocates nothing.
-#[derive(Default)]
-pub(in crate::spool) struct Dump {
-    /// If one is under way: when it began, and the last stamp that belongs to it.
-    since: Option<(Moment, u64)>,
-    /// Each is emptied once it is written.
-    opening: Line,
-    closing: Line,
-    cause: Line,
+/// The rings of one host.
+pub(crate) struct Recorder {
+    pub(crate) rings: Arc<Spool>,
+    markers: Markers,
+    panics: Turns,
+    /// A panic has had no dump yet. Relaxed throughout: it guards no memory.
+    owes_dump: AtomicBool,
 }
 
-impl Dump {
-    /// Gives the markers to fill.
-    pub(super) fn markers(&mut self) -> [&mut Line; 2] {
-        [&mut self.opening, &mut self.closing].map(|line| {
-            line.truncate(0);
-            line
-        })
-    }
-
-    pub(in crate::spool) fn is_under_way(&self) -> bool {
-        self.since.is_some()
-    }
-
-    pub(in crate::spool) fn leave_to_parent(&mut self) {
-        self.since = None;
-        self.cause.truncate(0);
-    }
+/// Gives the markers to fill.
+fn emptied_markers(state: &mut DrainState) -> &mut [Line; 2] {
+    state.dump.markers.iter_mut().for_each(|line| line.truncate(0));
+    &mut state.dump.markers
 }
 
-impl Spool {
-    /// Whether this host's rings hold anything.
-    pub(crate) fn has_recorded(&self) -> bool {
-        self.rings().is_some_and(|rings| {
-            rings.lock_rings().is_some_and(|mut it| it.drain.run(&*rings.pool, None, &mut Look))
-        })
+impl Recorder {
+    /// Gives `host` a recorder with up to `size` bytes for each thread.
+    pub(crate) fn start(host: &Spool, size: usize, markers: Markers) -> Arc<Self> {
+        host.crash_files.iter().for_each(|files| files.describe_markers(markers.for_recovery()));
+        // Those for a signal are the longer ones, and their room stays.
+        markers.fill(Cause::Signal, emptied_markers(&mut host.drain_state.lock()), Time::now());
+        let (rings, panics) = (rings::start(host, size), Turns::new());
+        let this = Arc::new(Self { rings, markers, panics, owes_dump: false.into() });
+        host.guest.get_or_init(|| this.clone());
+        this
     }
 
-    /// Dumps the recorder, and then writes `line`. False if it does neither, since its output is full and
-    /// the caller is not to wait.
-    pub(crate) fn dump_recorder(&self, cause: Cause, now: Moment, line: &[u8]) -> bool {
-        let markers = [cause.opening(), CLOSING].map(&self.annotator);
+    pub(crate) fn holds_anything(&self) -> bool {
+        let state = self.rings.lock_undrained();
+        state.is_some_and(|mut it| it.drain.run(&*self.rings.pool, None, &mut Look))
+    }
+
+    /// Dumps, and then writes `line`. False if it does neither, since the output is full and the caller
+    /// is not to wait.
+    pub(crate) fn dump(&self, host: &Spool, cause: Cause, now: Moment, line: &[u8]) -> bool {
+        let markers = [cause.opening(), CLOSING].map(&host.annotator);
         let mut is_done = true;
         let mut begin = |state: &mut DrainState| {
-            state.dump.markers().into_iter().zip(&markers).for_each(|(to, text)| to.push(text));
+            emptied_markers(state).iter_mut().zip(&markers).for_each(|(to, text)| to.push(text));
             state.dump.cause.push(line);
-            self.begin_dump(state, now);
-            is_done = self.go_on_with_dump(state, DrainScope::all(PathCheck::Routine));
+            self.begin(state, now);
+            is_done = self.go_on(host, state, DrainScope::all(PathCheck::Routine));
         };
-        let may_wait = cause == Cause::Request || !self.buffering.is_some_and(|it| it.drops());
+        let may_wait = cause == Cause::Request || !host.buffering.is_some_and(|it| it.drops());
         let has_begun = match may_wait {
-            true => self.drain_then(PathCheck::Routine, &mut begin),
-            false => self.try_drain_then(&mut begin),
+            true => host.drain_then(PathCheck::Routine, &mut begin),
+            false => host.try_drain_then(&mut begin),
         };
         if !is_done && may_wait {
-            self.drain(PathCheck::Routine);
+            host.drain(PathCheck::Routine);
         } else if !is_done {
-            self.start_worker();
-            self.request_drain();
+            host.start_worker();
+            host.request_drain();
         }
         has_begun
     }
 
-    /// For a panic, unless there have just been too many. The exit then makes up for it.
-    pub(in crate::spool) fn dump_for_panic(&self) {
-        let Some(Role::Host { panics, owes_dump, .. }) = self.role.get() else { return };
-        if self.has_recorded() {
-            // Relaxed, wherever it is used: it guards no memory.
-            owes_dump.store(true, Ordering::Relaxed);
-            (cfg!(panic = "abort") || panics.take()).then(|| self.dump_if_owed());
-        }
-    }
-
-    pub(in crate::spool) fn dump_if_owed(&self) {
-        let Some(Role::Host { owes_dump, .. }) = self.role.get() else { return };
-        owes_dump.load(Ordering::Relaxed).then(|| self.dump_at_last(Cause::Panic));
-    }
-
     /// A dump as part of a last flush. It allocates nothing and runs no format.
-    pub(in crate::spool) fn dump_at_last(&self, cause: Cause) {
-        let Some(Role::Host { markers, .. }) = self.role.get() else { return };
+    fn dump_at_last(&self, host: &Spool, cause: Cause) {
         let now = clock::now();
-        self.flush_last_then(&mut |state| {
-            markers.fill(cause, state.dump.markers(), now.time);
-            self.begin_dump(state, now);
+        host.flush_last_then(&mut |state| {
+            self.markers.fill(cause, emptied_markers(state), now.time);
+            self.begin(state, now);
         });
-        self.flush_last_then(&mut |_| ());
+        host.flush_last_then(&mut |_| ());
     }
 
-    fn begin_dump(&self, state: &mut DrainState, now: Moment) {
-        if let Some(Role::Host { owes_dump, .. }) = self.role.get() {
-            owes_dump.store(false, Ordering::Relaxed);
-        }
-        if !self.has_recorded() {
-            state.dump.markers();
+    fn begin(&self, state: &mut DrainState, now: Moment) {
+        self.owes_dump.store(false, Ordering::Relaxed);
+        if !self.holds_anything() {
+            emptied_markers(state);
         }
         // Threads go on recording, and what they add from now on is for the next dump.
         state.dump.since = Some((now, ticks::cut()));
     }
 
-    /// Returns whether no dump is left to do. If one is, the host's driver names the pipe that is full.
-    #[inline]
-    pub(in crate::spool) fn go_on_with_dump(
-        &self,
-        host: &mut DrainState,
-        scope: DrainScope,
-    ) -> bool {
-        host.dump.since.is_none_or(|(now, cut)| self.write_dump(host, scope, now, cut).is_some())
-    }
-
-    #[cold]
-    fn write_dump(
-        &self,
-        host: &mut DrainState,
-        scope: DrainScope,
-        now: Moment,
-        cut: u64,
-    ) -> Option<()> {
+    /// `None` if the host's driver names a pipe that is full.
+    fn write(&self, host: &Spool, state: &mut DrainState, scope: DrainScope) -> Option<()> {
+        let Some((now, cut)) = state.dump.since else { return Some(()) };
         // A direct write would not wait for the dump's end, but it does wait for the lock.
-        let when_full = match self.buffering.is_none() && !stall_limit::applies() {
+        let when_full = match host.buffering.is_none() && !stall_limit::applies() {
             true => WhenFull::WaitUntil(Instant::now() + Duration::from_secs(u32::MAX.into())),
             false => scope.when_full,
         };
-        host.driver.begin(scope.path_check, when_full);
-        let mut output = Output { driver: &mut host.driver, second: now.time.second };
-        output.put_marker(&mut host.dump.opening)?;
-        let rings = self.rings().filter(|_| host.dump.closing.len() > 0);
-        if let Some((rings, mut state)) = rings.and_then(|it| Some((it, it.lock_rings()?))) {
-            state.drain.run(&*rings.pool, Some(cut), &mut output);
+        state.driver.begin(scope.path_check, when_full);
+        let mut output = Output { driver: &mut state.driver, second: now.time.second };
+        output.put_marker(&mut state.dump.markers[0])?;
+        if let Some(mut rings) =
+            (state.dump.markers[1].len() > 0).then(|| self.rings.lock_undrained()).flatten()
+        {
+            rings.drain.run(&*self.rings.pool, Some(cut), &mut output);
             if !stall_limit::applies() {
-                state.drain.sweep(|capacity| rings.pool().forget(capacity));
+                rings.drain.sweep(|capacity| self.rings.pool().forget(capacity));
             }
         }
         output.driver.full.is_none().then_some(())?;
-        output.put_marker(&mut host.dump.closing)?;
-        if host.dump.cause.len() > 0 {
+        output.put_marker(&mut state.dump.markers[1])?;
+        if state.dump.cause.len() > 0 {
             output.limits(now.time.second)?;
         }
-        host.dump.since = None;
-        let mut cause = std::mem::take(&mut host.dump.cause);
+        state.dump.since = None;
+        let mut cause = std::mem::take(&mut state.dump.cause);
         if cause.len() > 0 {
-            self.put_without_lane(host, Entry::line(now.stamp, now.time.second, cause.bytes()));
+            host.put_without_lane(state, Stored::line(now.stamp, now.time.second, cause.bytes()));
         }
         if cause.len() <= KEPT_ROOM {
             cause.truncate(0);
-            host.dump.cause = cause;
+            state.dump.cause = cause;
         }
         Some(())
+    }
+}
+
+impl Guest for Recorder {
+    fn lanes(&self) -> &Spool {
+        &self.rings
+    }
+
+    fn go_on(&self, host: &Spool, state: &mut DrainState, scope: DrainScope) -> bool {
+        self.write(host, state, scope).is_some()
+    }
+
+    /// If there have just been too many panics, the exit makes up for the last one's dump.
+    fn after(&self, host: &Spool, ending: Ending) {
+        let is_due = match ending {
+            Ending::FatalSignal => return self.dump_at_last(host, Cause::Signal),
+            Ending::Exit => self.owes_dump.load(Ordering::Relaxed),
+            Ending::Panic if !self.holds_anything() => false,
+            Ending::Panic => {
+                self.owes_dump.store(true, Ordering::Relaxed);
+                cfg!(panic = "abort") || self.panics.take()
+            }
+        };
+        is_due.then(|| self.dump_at_last(host, Cause::Panic));
     }
 }
 

@@ -51,9 +51,9 @@ impl Markers {
     }
 
     /// Adds the opening and the closing marker for a panic or a signal.
-    pub(super) fn fill(&self, cause: Cause, lines: [&mut Line; 2], time: Time) {
+    pub(super) fn fill(&self, cause: Cause, lines: &mut [Line; 2], time: Time) {
         let opening = if cause == Cause::Panic { &self.before_panic } else { &self.before_signal };
-        for (line, pattern) in lines.into_iter().zip([opening, &self.closing]) {
+        for (line, pattern) in lines.iter_mut().zip([opening, &self.closing]) {
             pattern.render(line, time, &[]);
         }
     }

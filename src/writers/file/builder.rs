@@ -1,10 +1,11 @@
 //! Setting up a `FileLogWriter`.
 
 use super::options::{FileOptions, file_methods};
-use super::{ArcFileLogWriter, FileLogWriter, FileLogWriterHandle};
+use super::{ArcFileLogWriter, FileLogWriter, FileLogWriterHandle, recover_for};
 use crate::Error;
 use crate::format::{DeferredNow, FormatChoice, FormatFunction, Template};
-use crate::sink::file::FileSink;
+use crate::sink::Sink;
+use crate::sink::file::{FileSettings, FileSink, FileSpec};
 use crate::writers::write_mode::WriteMode;
 use log::{LevelFilter, Record};
 use std::fmt;
@@ -18,7 +19,49 @@ pub struct FileLogWriterBuilder {
     pub(super) mode: WriteMode,
 }
 
+impl FileLogWriter {
+    /// Starts setting up a writer for these files.
+    #[inline]
+    pub fn builder(spec: FileSpec) -> FileLogWriterBuilder {
+        FileLogWriterBuilder { file: FileOptions::new(spec), mode: WriteMode::Direct }
+    }
+
+    /// Goes on with the files that `builder` describes. Earlier records go to the old file. The
+    /// format, line end, time zone, level, timer, syncing and crash-safe spool stay as they are.
+    ///
+    /// # Errors
+    /// [`Error::Reset`] unless the write mode is the present one, with or without its timer; or as [`FileLogWriterBuilder::try_build`].
+    /// Nothing has changed then.
+    #[inline]
+    pub fn reset(&self, builder: &FileLogWriterBuilder) -> Result<(), Error> {
+        if ![self.mode, self.mode.without_timer()].contains(&builder.mode) {
+            return Err(Error::Reset);
+        }
+        let FileSettings { zone, durable, never_truncate, .. } = self.config()?.0;
+        let new = FileSink::new(FileSettings {
+            zone,
+            durable,
+            never_truncate,
+            ..builder.file.settings.clone()
+        })?;
+        recover_for(&new);
+        self.with_file(|old, after_unlock| {
+            if durable {
+                old.sync(after_unlock);
+            }
+            old.finish(after_unlock);
+            *old = new;
+            Ok(())
+        })
+    }
+}
+
 impl FileLogWriterBuilder {
+    #[inline]
+    fn file(&mut self) -> &mut FileOptions {
+        &mut self.file
+    }
+
     /// Sets the format.
     #[inline]
     pub fn format(mut self, format: FormatFunction) -> Self {
@@ -34,7 +77,7 @@ impl FileLogWriterBuilder {
         + Sync
         + 'static,
     ) -> Self {
-        self.file.format = FormatChoice::Closure(Arc::new(format));
+        self.file.format = FormatChoice::closure(Arc::new(format));
         self
     }
 

@@ -13,9 +13,10 @@ pub use shared::{ArcFileLogWriter, FileLogWriterHandle};
 use super::write_mode::WriteMode;
 use crate::Error;
 use crate::clock;
-use crate::dispatch::{LogWriter, Output};
+use crate::dispatch::{LogWriter, Output, OwnOutput, Takes};
+use crate::entry::Entry;
 use crate::format::{DeferredNow, Format, FormatChoice, FormatFunction, default_format};
-use crate::sink::file::{FileSettings, FileSink, FileSpec, LogfileSelector};
+use crate::sink::file::{FileSink, LogfileSelector};
 use crate::sink::{AfterUnlock, Sink};
 use crate::spool::{self, SpoolLocation, SpoolOptions};
 use log::{LevelFilter, Record};
@@ -36,19 +37,12 @@ use std::{fmt, io};
 /// # Ok::<(), logspool::Error>(())
 /// ```
 pub struct FileLogWriter {
-    pub(crate) output: Output,
+    pub(crate) own: OwnOutput,
     function: FormatFunction,
-    max_level: LevelFilter,
     mode: WriteMode,
 }
 
 impl FileLogWriter {
-    /// Starts setting up a writer for these files.
-    #[inline]
-    pub fn builder(spec: FileSpec) -> FileLogWriterBuilder {
-        FileLogWriterBuilder { file: FileOptions::new(spec), mode: WriteMode::Direct }
-    }
-
     pub(crate) fn start(sink: FileSink, options: &FileOptions, mode: WriteMode) -> Self {
         let function = if let FormatChoice::Function(function) = options.format {
             function
@@ -65,7 +59,11 @@ impl FileLogWriter {
         };
         let mut output = Output::start(format, Box::new(sink), spool);
         output.sync_level = options.sync_level;
-        Self { output, function, max_level: options.max_level, mode }
+        Self {
+            own: OwnOutput { output, max_level: options.max_level, takes: Takes::Lines },
+            function,
+            mode,
+        }
     }
 
     /// The format function; [`default_format`] if the format is a template.
@@ -73,35 +71,6 @@ impl FileLogWriter {
     #[inline]
     pub fn format(&self) -> FormatFunction {
         self.function
-    }
-
-    /// Goes on with the files that `builder` describes. Earlier records go to the old file. The
-    /// format, line end, time zone, level, timer, syncing and crash-safe spool stay as they are.
-    ///
-    /// # Errors
-    /// [`Error::Reset`] unless the write mode is the present one, with or without its timer; or as [`FileLogWriterBuilder::try_build`].
-    /// Nothing has changed then.
-    #[inline]
-    pub fn reset(&self, builder: &FileLogWriterBuilder) -> Result<(), Error> {
-        if ![self.mode, self.mode.without_timer()].contains(&builder.mode) {
-            return Err(Error::Reset);
-        }
-        let FileSettings { zone, durable, never_truncate, .. } = self.config()?.0;
-        let new = FileSink::new(FileSettings {
-            zone,
-            durable,
-            never_truncate,
-            ..builder.file.settings.clone()
-        })?;
-        recover_for(&new);
-        self.with_file(|old, after_unlock| {
-            if durable {
-                old.sync(after_unlock);
-            }
-            old.finish(after_unlock);
-            *old = new;
-            Ok(())
-        })
     }
 
     /// The present settings.
@@ -137,7 +106,7 @@ impl FileLogWriter {
     /// If the folder cannot be read.
     #[inline]
     pub fn existing_log_files(&self, selector: &LogfileSelector) -> Result<Vec<PathBuf>, Error> {
-        self.output.spool.finish();
+        self.own.output.spool.finish();
         self.with_file(|file, _| file.existing_files(selector))
     }
 
@@ -145,7 +114,7 @@ impl FileLogWriter {
         &self,
         work: impl FnOnce(&mut FileSink, &mut AfterUnlock) -> io::Result<R>,
     ) -> Result<R, Error> {
-        let outcome = self.output.spool.with_sink(|sink, after_unlock| {
+        let outcome = self.own.output.spool.with_sink(|sink, after_unlock| {
             sink.as_file().map(|file| work(file, after_unlock)).transpose()
         });
         outcome?.ok_or(Error::NoFileLogger)
@@ -162,24 +131,22 @@ fn recover_for(sink: &FileSink) -> SpoolLocation {
 impl LogWriter for FileLogWriter {
     #[inline]
     fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
-        if record.level() <= self.max_level {
-            self.output.write(now.moment(), record);
-        }
+        Entry::behind(record, now.moment(), |entry| self.own.write(entry));
         Ok(())
     }
 
     #[inline]
     fn flush(&self) -> io::Result<()> {
-        self.output.spool.flush();
+        self.own.output.spool.flush();
         Ok(())
     }
 
     fn max_log_level(&self) -> LevelFilter {
-        self.max_level
+        self.own.max_level
     }
 
     fn shutdown(&self) {
-        self.output.spool.finish();
+        self.own.output.spool.finish();
     }
 
     #[inline]
@@ -190,6 +157,10 @@ impl LogWriter for FileLogWriter {
     #[inline]
     fn rotate(&self) -> Result<(), Error> {
         Self::rotate(self)
+    }
+
+    fn __own_output(&self) -> Option<&OwnOutput> {
+        Some(&self.own)
     }
 }
 
@@ -205,7 +176,7 @@ impl fmt::Debug for FileLogWriter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("FileLogWriter")
             .field("mode", &self.mode)
-            .field("max_level", &self.max_level)
+            .field("max_level", &self.own.max_level)
             .finish_non_exhaustive()
     }
 }

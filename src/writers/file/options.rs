@@ -1,5 +1,6 @@
 //! The settings for files, which `Logger` and `FileLogWriterBuilder` both offer.
 
+use crate::clock::Zone;
 use crate::format::{FormatChoice, FormatOptions, default_format};
 use crate::sink::file::{FileSettings, FileSpec};
 use crate::spool::{Buffering, Overflow};
@@ -16,7 +17,6 @@ pub(crate) struct FileOptions {
     pub(crate) overflow: Overflow,
     pub(crate) linger: Option<Duration>,
     pub(crate) crash_safe: bool,
-    #[cfg(feature = "recorder")]
     pub(crate) has_recorder: bool,
     pub(crate) sync_on_flush: bool,
     pub(crate) sync_level: LevelFilter,
@@ -32,7 +32,6 @@ impl FileOptions {
             overflow: Overflow::Wait,
             linger: None,
             crash_safe: false,
-            #[cfg(feature = "recorder")]
             has_recorder: false,
             sync_on_flush: false,
             sync_level: LevelFilter::Off,
@@ -41,11 +40,15 @@ impl FileOptions {
 
     /// A direct mode has nothing to keep there, but for a flight recorder.
     pub(super) fn needs_crash_spool(&self, mode: WriteMode) -> bool {
-        #[cfg(feature = "recorder")]
-        if self.has_recorder {
-            return self.crash_safe;
-        }
-        self.crash_safe && self.buffering(mode).is_some()
+        self.crash_safe && (self.has_recorder || self.buffering(mode).is_some())
+    }
+
+    pub(crate) fn make_crash_safe(&mut self) {
+        (self.crash_safe, self.settings.never_truncate) = (true, true);
+    }
+
+    pub(crate) fn set_zone(&mut self, zone: Zone) {
+        (self.settings.zone, self.format_options.zone) = (zone, zone);
     }
 
     pub(crate) fn buffering(&self, mode: WriteMode) -> Option<Buffering> {
@@ -54,7 +57,7 @@ impl FileOptions {
     }
 }
 
-/// Gives a builder with a field `file: FileOptions` the methods that set it.
+/// Gives a builder whose method `file` gives its [`FileOptions`] the methods that set it.
 macro_rules! file_methods {
     ($builder:ty) => {
         /// # Files
@@ -76,7 +79,7 @@ macro_rules! file_methods {
                 mut self,
                 rotation: Option<($crate::Criterion, $crate::Naming, $crate::Cleanup)>,
             ) -> Self {
-                self.file.settings.rotation =
+                self.file().settings.rotation =
                     rotation.map(|(criterion, naming, cleanup)| $crate::sink::file::Rotation {
                         criterion,
                         names: naming.into(),
@@ -89,14 +92,14 @@ macro_rules! file_methods {
             /// The live file does not count.
             #[inline]
             pub fn max_archive_bytes(mut self, bytes: u64) -> Self {
-                self.file.settings.max_archive_bytes = Some(bytes);
+                self.file().settings.max_archive_bytes = Some(bytes);
                 self
             }
 
             /// Also deletes archives that were last written more than `age` ago.
             #[inline]
             pub fn max_archive_age(mut self, age: std::time::Duration) -> Self {
-                self.file.settings.max_archive_age = Some(age);
+                self.file().settings.max_archive_age = Some(age);
                 self
             }
 
@@ -104,7 +107,7 @@ macro_rules! file_methods {
             #[inline]
             pub fn cleanup_in_background_thread(mut self, in_background: bool) -> Self {
                 use $crate::sink::file::CleanupThread;
-                self.file.settings.cleanup_thread =
+                self.file().settings.cleanup_thread =
                     if in_background { CleanupThread::Background } else { CleanupThread::Caller };
                 self
             }
@@ -118,7 +121,7 @@ macro_rules! file_methods {
             /// As [`append`](Self::append), or not.
             #[inline]
             pub fn o_append(mut self, append: bool) -> Self {
-                self.file.settings.append = append;
+                self.file().settings.append = append;
                 self
             }
 
@@ -131,7 +134,7 @@ macro_rules! file_methods {
             /// As [`print_message`](Self::print_message), or not.
             #[inline]
             pub fn o_print_message(mut self, print_message: bool) -> Self {
-                self.file.settings.print_message = print_message;
+                self.file().settings.print_message = print_message;
                 self
             }
 
@@ -145,7 +148,7 @@ macro_rules! file_methods {
                 mut self,
                 symlink: Option<P>,
             ) -> Self {
-                self.file.settings.symlink =
+                self.file().settings.symlink =
                     symlink.map(|path| $crate::sink::file::Symlink::new(path.into()));
                 self
             }
@@ -153,25 +156,21 @@ macro_rules! file_methods {
             /// On Unix, gives log files and archives this mode, such as `0o640`, whatever the umask.
             #[inline]
             pub fn file_permissions(mut self, mode: u32) -> Self {
-                self.file.settings.permissions = Some(mode);
+                self.file().settings.permissions = Some(mode);
                 self
             }
 
             /// Ends the lines of files with CR LF.
             #[inline]
             pub fn use_windows_line_ending(mut self) -> Self {
-                self.file.format_options.line_end = $crate::format::LineEnd::CrLf;
+                self.file().format_options.line_end = $crate::format::LineEnd::CrLf;
                 self
             }
 
             /// Uses UTC for timestamps, rotation boundaries and file names.
             #[inline]
-            pub fn use_utc(self) -> Self {
-                self.in_zone($crate::clock::Zone::Utc)
-            }
-
-            pub(crate) fn in_zone(mut self, zone: $crate::clock::Zone) -> Self {
-                (self.file.settings.zone, self.file.format_options.zone) = (zone, zone);
+            pub fn use_utc(mut self) -> Self {
+                self.file().set_zone($crate::clock::Zone::Utc);
                 self
             }
 
@@ -186,14 +185,14 @@ macro_rules! file_methods {
             /// [`sync_on_flush`](Self::sync_on_flush) and [`sync_from_level`](Self::sync_from_level).
             #[inline]
             pub fn crash_safe(mut self) -> Self {
-                (self.file.crash_safe, self.file.settings.never_truncate) = (true, true);
+                self.file().make_crash_safe();
                 self
             }
 
             /// Has each flush, by a call, the timer, a panic or an exit, wait until the file is on the disk.
             #[inline]
             pub fn sync_on_flush(mut self) -> Self {
-                (self.file.sync_on_flush, self.file.settings.durable) = (true, true);
+                (self.file().sync_on_flush, self.file().settings.durable) = (true, true);
                 self
             }
 
@@ -201,7 +200,7 @@ macro_rules! file_methods {
             /// earlier ones, are on the disk.
             #[inline]
             pub fn sync_from_level(mut self, level: log::Level) -> Self {
-                (self.file.sync_level, self.file.settings.durable) =
+                (self.file().sync_level, self.file().settings.durable) =
                     (level.to_level_filter(), true);
                 self
             }
@@ -210,14 +209,14 @@ macro_rules! file_methods {
             /// forge a line nor steer a terminal. A format function of your own gets the message escaped.
             #[inline]
             pub fn escape_control_characters(mut self) -> Self {
-                self.file.format_options.escape = true;
+                self.file().format_options.escape = true;
                 self
             }
 
             /// Chooses between waiting and dropping in the asynchronous write modes.
             #[inline]
             pub fn overflow(mut self, overflow: $crate::Overflow) -> Self {
-                self.file.overflow = overflow;
+                self.file().overflow = overflow;
                 self
             }
         }

@@ -50,7 +50,7 @@ impl io::Write for ArcFileLogWriter {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if !bytes.is_empty() {
-            self.0.output.write_line(clock::now(), bytes);
+            self.0.own.output.write_line(clock::now(), bytes);
         }
         Ok(bytes.len())
     }

@@ -1,11 +1,11 @@
 //! A record in the journal's native protocol: one `NAME=value` line for each field, or for a value
 //! with line ends, the name, a line end, the length in 64 bits little-endian, and the value.
 
-use crate::format::{DeferredNow, FormatFunction, Line, pairs};
+use crate::clock::Zone;
+use crate::entry::Entry;
+use crate::format::{DeferredNow, Format, Line, spans};
 use crate::writers::net::LevelToSyslogSeverity;
-use log::Record;
 use std::fmt::Display;
-use std::io::{self, Write};
 
 /// The journal ignores a field with a longer name.
 const LONGEST_NAME: usize = 64;
@@ -21,63 +21,47 @@ const OWN_FIELDS: [&str; 8] = [
     "CODE_LINE",
 ];
 
-#[derive(Clone, Debug)]
 pub(super) struct Encoder {
     pub(super) identifier: String,
     pub(super) severity: LevelToSyslogSeverity,
-    pub(super) format: FormatFunction,
+    pub(super) format: Format,
 }
 
 impl Encoder {
-    pub(super) fn encode(
-        &self,
-        out: &mut dyn Write,
-        now: &mut DeferredNow,
-        record: &Record<'_>,
-    ) -> io::Result<()> {
-        let formatted = Line::with(|text| {
-            let formatted = (self.format)(text, now, record);
-            write_field(out, b"MESSAGE", text.bytes()).and(formatted)
-        });
-        // `out` is a line in memory, which takes everything.
+    pub(super) fn encode(&self, line: &mut Line, entry: &Entry<'_>) {
+        push_field(line, b"MESSAGE", &|text| self.format.encode(text, entry));
         let mut field = |name: &[u8], value: &dyn Display| {
-            let _ = Line::with(|text| {
-                text.push_args(&format_args!("{value}"));
-                write_field(out, name, text.bytes())
-            });
+            push_field(line, name, &|text| text.push_args(&format_args!("{value}")));
         };
+        let record = entry.record;
         field(b"PRIORITY", &((self.severity)(record.level()) as u8));
         field(b"SYSLOG_IDENTIFIER", &self.identifier);
         // The journal's own time is that of arrival, which an outage delays.
-        field(b"SYSLOG_TIMESTAMP", &now.format_rfc3339());
+        field(b"SYSLOG_TIMESTAMP", &DeferredNow::at(entry.now.time, Zone::Local).format_rfc3339());
         field(b"TARGET", &record.target());
         record.module_path().inspect(|module| field(b"CODE_MODULE", module));
         record.file().inspect(|file| field(b"CODE_FILE", file));
         record.line().inspect(|line| field(b"CODE_LINE", line));
-        pairs::for_each(record, |key, value| {
-            field(field_name(key.as_str(), &mut [0; LONGEST_NAME]), &value)
-        });
-        #[cfg(feature = "tracing")]
-        if crate::spans::shown().is_some() {
-            let _ = Line::with(|text| {
-                crate::format::spans::write_spans(text)?;
-                write_field(out, b"SPANS", text.bytes())
-            });
+        entry.for_each_pair(|key, value| field(field_name(key, &mut [0; LONGEST_NAME]), &value));
+        if entry.span().is_some() {
+            push_field(line, b"SPANS", &|text| spans::push_text(text, entry.span(), b""));
         }
-        formatted
     }
 }
 
-fn write_field(out: &mut dyn Write, name: &[u8], value: &[u8]) -> io::Result<()> {
-    out.write_all(name)?;
-    if value.contains(&b'\n') {
-        out.write_all(b"\n")?;
-        out.write_all(&(value.len() as u64).to_le_bytes())?;
-    } else {
-        out.write_all(b"=")?;
-    }
-    out.write_all(value)?;
-    out.write_all(b"\n")
+fn push_field(line: &mut Line, name: &[u8], write_value: &dyn Fn(&mut Line)) {
+    Line::with(|value| {
+        write_value(value);
+        line.push(name);
+        if value.bytes().contains(&b'\n') {
+            line.push_fixed(b"\n");
+            line.push_fixed(&(value.len() as u64).to_le_bytes());
+        } else {
+            line.push_fixed(b"=");
+        }
+        line.push(value.bytes());
+        line.push_fixed(b"\n");
+    });
 }
 
 /// `key` in capitals, digits and underscores; after `KV_` if the journal would refuse it, or if it

@@ -2,14 +2,13 @@
 
 mod entry;
 
-use super::{LevelToSyslogSeverity, NetWriter, log_writer, program_name, severity};
+use super::{LevelToSyslogSeverity, NetWriter, log_writer, program_name, severity, text_format};
 use crate::format::FormatFunction;
 use crate::sink::net::{DEFAULT_BACKLOG, Endpoint};
 use entry::Encoder;
 use log::LevelFilter;
 use std::io;
 use std::path::{self, PathBuf};
-use std::sync::Arc;
 
 /// A [`LogWriter`](crate::writers::LogWriter) for `systemd-journald`, in its native protocol.
 ///
@@ -38,11 +37,9 @@ impl JournaldWriter {
     pub fn builder() -> JournaldWriterBuilder {
         JournaldWriterBuilder {
             socket: "/run/systemd/journal/socket".into(),
-            encoder: Encoder {
-                identifier: program_name(),
-                severity: severity::by_name,
-                format: |out, _, record| write!(out, "{}", record.args()),
-            },
+            identifier: program_name(),
+            severity: severity::by_name,
+            format: |out, _, record| write!(out, "{}", record.args()),
             max_level: LevelFilter::Trace,
             backlog: DEFAULT_BACKLOG,
         }
@@ -56,7 +53,9 @@ log_writer!(JournaldWriter);
 #[must_use]
 pub struct JournaldWriterBuilder {
     socket: PathBuf,
-    encoder: Encoder,
+    identifier: String,
+    severity: LevelToSyslogSeverity,
+    format: FormatFunction,
     max_level: LevelFilter,
     backlog: usize,
 }
@@ -69,13 +68,13 @@ impl JournaldWriterBuilder {
 
     /// Sets `SYSLOG_IDENTIFIER`. The default is the program's file name.
     pub fn custom_process_name(mut self, name: Option<&str>) -> Self {
-        self.encoder.identifier = name.map_or_else(program_name, str::to_owned);
+        self.identifier = name.map_or_else(program_name, str::to_owned);
         self
     }
 
     /// Sets how levels become priorities.
     pub fn determine_severity(mut self, mapping: LevelToSyslogSeverity) -> Self {
-        self.encoder.severity = mapping;
+        self.severity = mapping;
         self
     }
 
@@ -86,7 +85,7 @@ impl JournaldWriterBuilder {
 
     /// Sets the format of `MESSAGE`. By default it is the message alone.
     pub fn format(mut self, format: FormatFunction) -> Self {
-        self.encoder.format = format;
+        self.format = format;
         self
     }
 
@@ -100,15 +99,17 @@ impl JournaldWriterBuilder {
     /// # Errors
     /// If nothing listens at the socket, or the writer's thread cannot be started.
     pub fn build(self) -> io::Result<Box<JournaldWriter>> {
-        let Self { socket, encoder, max_level, backlog } = self;
+        let Self { socket, identifier, severity, format, max_level, backlog } = self;
+        let encoder = Encoder { identifier, severity, format: text_format(format) };
         let endpoint = Endpoint::Journal(path::absolute(socket)?);
         let link = endpoint.connect().map_err(|error| {
             io::Error::new(error.kind(), format!("cannot reach {endpoint}: {error}"))
         })?;
         Ok(Box::new(JournaldWriter(NetWriter::start(
-            Arc::new(move |out, now, record| encoder.encode(out, now, record)),
+            move |line, entry| encoder.encode(line, entry),
             endpoint.into_sink(Some(link), backlog)?,
             max_level,
+            || false,
         ))))
     }
 }

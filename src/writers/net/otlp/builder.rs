@@ -1,10 +1,9 @@
 //! Setting up an `OtlpWriter`.
 
 use super::answer::Secrets;
-use super::export::Collector;
+use super::export::{self, Collector, OtlpCompression};
 use super::record::{self, TraceSource};
 use super::{OtlpTraceContext, OtlpWriter};
-use crate::format::Line;
 use crate::notice::{self, Notice};
 use crate::sink::net::http::{Resource, TlsFiles, Url, checked_header};
 use crate::sink::net::{DEFAULT_BACKLOG, NetSink, Server};
@@ -19,17 +18,6 @@ use std::{fmt, io};
 
 /// Any longer wait is this one.
 const LONGEST_WAIT: Duration = Duration::from_secs(24 * 3_600);
-
-/// How an [`OtlpWriter`]'s requests are compressed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum OtlpCompression {
-    /// With gzip, which every OTLP server takes.
-    #[default]
-    Gzip,
-    /// Not at all.
-    None,
-}
 
 /// Sets up an [`OtlpWriter`], where there is an example.
 #[derive(Clone)]
@@ -190,15 +178,13 @@ impl OtlpWriterBuilder {
         self.notices.into_iter().for_each(notice::report);
         let (trace, transport) = (self.trace, Arc::clone(&collector).transport());
         Ok(Box::new(OtlpWriter(NetWriter::start(
-            Arc::new(move |out, now, record| {
-                let trace = trace.as_ref().and_then(|current| current());
-                Line::with(|line| {
-                    record::encode(line, now.time(), record, trace);
-                    out.write_all(line.bytes())
-                })
-            }),
+            move |line, entry| {
+                record::encode(line, entry, trace.as_ref().and_then(|current| current()))
+            },
             NetSink::start(collector, transport, self.backlog)?,
             if self.is_disabled { LevelFilter::Off } else { self.max_level },
+            // What is logged about a request, by the TLS library or by a callback for notices, must not cause the next.
+            export::is_exporting,
         ))))
     }
 

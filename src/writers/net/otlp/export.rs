@@ -1,14 +1,13 @@
 //! Waiting records, made into a request and sent.
 
-use super::OtlpCompression;
 use super::answer::{Secrets, Verdict};
 use super::record::{self, key_value, push_scalar};
 use super::wire::Field;
 use crate::format::Line;
-use crate::format::structured::scalar::Scalar;
 use crate::notice::NoticeKind;
 use crate::sink::net::http::{Client, Resource, Unanswered};
 use crate::sink::net::{Backlog, Failure, Pace, SendBuffer, Server, Transport, report};
+use crate::values::Value;
 use flate2::write::GzEncoder;
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -41,6 +40,17 @@ thread_local! {
 #[inline]
 pub(super) fn is_exporting() -> bool {
     IS_EXPORTING.get()
+}
+
+/// How an [`OtlpWriter`](super::OtlpWriter)'s requests are compressed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OtlpCompression {
+    /// With gzip, which every OTLP server takes.
+    #[default]
+    Gzip,
+    /// Not at all.
+    None,
 }
 
 pub(super) struct Collector {
@@ -90,9 +100,8 @@ impl Exporter {
         const PID: &str = "process.pid";
         let attributes = &self.collector.attributes;
         let pid =
-            (!attributes.contains_key(PID)).then(|| (PID, Scalar::U64(std::process::id().into())));
-        let attributes =
-            attributes.iter().map(|(key, text)| (&**key, Scalar::Str(text))).chain(pid);
+            (!attributes.contains_key(PID)).then(|| (PID, Value::U64(std::process::id().into())));
+        let attributes = attributes.iter().map(|(key, text)| (&**key, Value::Str(text))).chain(pid);
         self.request.truncate(0);
         RESOURCE_LOGS.nested(&mut self.request, |line| {
             RESOURCE.nested(line, |line| {

@@ -7,7 +7,8 @@ mod record;
 mod variables;
 mod wire;
 
-pub use builder::{OtlpCompression, OtlpWriterBuilder};
+pub use builder::OtlpWriterBuilder;
+pub use export::OtlpCompression;
 pub use record::OtlpTraceContext;
 
 use super::{NetWriter, log_writer};
@@ -37,12 +38,4 @@ use super::{NetWriter, log_writer};
 #[derive(Debug)]
 pub struct OtlpWriter(pub(super) NetWriter);
 
-impl OtlpWriter {
-    /// Starts setting up a writer from the standard `OTEL_*` variables. The builder's methods overrule them.
-    pub fn builder() -> OtlpWriterBuilder {
-        variables::read(&|name| std::env::var_os(name))
-    }
-}
-
-// What is logged about a request, by the TLS library or by a callback for notices, must not cause the next.
-log_writer!(OtlpWriter, unless export::is_exporting());
+log_writer!(OtlpWriter);

@@ -2,12 +2,11 @@
 //! `LogRecord` as a field of `ScopeLogs`. The numbers are those of OTLP's `logs.proto` and `common.proto`.
 
 use super::wire::Field;
-use crate::clock::Time;
-use crate::format::structured::distinct::{self, Keys};
-use crate::format::structured::scalar::{self, Scalar};
-use crate::format::{Line, with_thread_name};
+use crate::entry::Entry;
+use crate::format::json::distinct;
+use crate::format::{Line, push_display, push_message, thread_name};
 use crate::os::ids;
-use log::kv::Value;
+use crate::values::{Value, scalar};
 use log::{Level, Record};
 use std::sync::Arc;
 
@@ -61,12 +60,8 @@ pub(super) fn split(message: &[u8]) -> (&[u8], &[u8]) {
         .unwrap_or_default()
 }
 
-pub(super) fn encode(
-    line: &mut Line,
-    time: Time,
-    record: &Record<'_>,
-    trace: Option<OtlpTraceContext>,
-) {
+pub(super) fn encode(line: &mut Line, entry: &Entry<'_>, trace: Option<OtlpTraceContext>) {
+    let (record, time) = (entry.record, entry.now.time);
     line.push_fixed(&(record.target().len() as u32).to_le_bytes());
     line.push(record.target().as_bytes());
     LOG_RECORD.nested(line, |line| {
@@ -76,17 +71,11 @@ pub(super) fn encode(
         OBSERVED_TIME.fixed_64(line, nanos);
         SEVERITY.varint(line, severity(record.level()));
         SEVERITY_TEXT.bytes(line, record.level().as_str().as_bytes());
-        BODY.nested(line, |line| STRING.nested(line, |line| line.push_args(record.args())));
+        BODY.nested(line, |line| STRING.nested(line, |line| push_message(line, entry)));
 
         let mut attributes = Attributes { line, count: 0, trace: OtlpTraceContext::default() };
         attributes.add_own(record);
-        Keys::with(|keys| {
-            distinct::for_each_sorted(record, |key, value| {
-                keys.insert(key);
-                attributes.add_pair(key, value);
-            });
-            distinct::for_each_of_spans(keys, |key, value| attributes.add_scalar(key, value));
-        });
+        distinct::for_each_with_spans(entry, true, |key, value| attributes.add_pair(key, value));
         attributes.finish(trace);
     });
 }
@@ -134,7 +123,7 @@ impl Attributes<'_> {
         {
             number.into_iter().for_each(|it| self.add(["", key], |line| INTEGER.varint(line, it)));
         }
-        with_thread_name(|name| {
+        thread_name::with(|name| {
             name.into_iter()
                 .for_each(|it| self.add(["", THREAD_NAME], |line| STRING.bytes(line, it)));
         });
@@ -147,19 +136,20 @@ impl Attributes<'_> {
         [if is_own { "kv." } else { "" }, key]
     }
 
-    fn add_pair(&mut self, key: &str, value: &Value<'_>) {
+    fn add_pair(&mut self, key: &str, value: Value<'_>) {
+        let Value::Log(value) = value else { return self.add_scalar(key, value) };
         let (start, count) = (self.line.len(), self.count);
         if scalar::visit(value, |scalar| self.add_scalar(key, scalar)).is_err() {
             self.line.truncate(start);
             self.count = count;
             self.add(Self::prefixed(key), |line| match serde_json::to_value(value) {
                 Ok(json) => push_json(line, &json, DEEPEST_VALUE),
-                Err(_) => push_scalar(line, Scalar::Formatted(value)),
+                Err(_) => push_scalar(line, Value::Log(value)),
             });
         }
     }
 
-    fn add_scalar(&mut self, key: &str, value: Scalar<'_>) {
+    fn add_scalar(&mut self, key: &str, value: Value<'_>) {
         let is_taken = match key {
             "trace_id" => from_hex(&value).map(|id| self.trace.trace_id = id),
             "span_id" => from_hex(&value).map(|id| self.trace.span_id = id),
@@ -181,7 +171,7 @@ impl Attributes<'_> {
         } else if span != 0 {
             // OTLP has no place for a span without its trace.
             self.add(["", "span_id"], |line| {
-                push_scalar(line, Scalar::Formatted(&format_args!("{span:016x}")))
+                push_scalar(line, Value::Unformatted(&format_args!("{span:016x}")))
             });
         }
         if let dropped @ 1.. = self.count.saturating_sub(MOST_ATTRIBUTES) {
@@ -191,13 +181,9 @@ impl Attributes<'_> {
 }
 
 /// The bytes of a text that is just so many pairs of hexadecimal digits.
-fn from_hex<const N: usize>(value: &Scalar<'_>) -> Option<[u8; N]> {
+fn from_hex<const N: usize>(value: &Value<'_>) -> Option<[u8; N]> {
     Line::with(|text| {
-        match value {
-            Scalar::Str(digits) => text.push(digits.as_bytes()),
-            Scalar::Formatted(digits) => text.push_args(&format_args!("{digits}")),
-            _ => {}
-        }
+        value.is_text().then(|| push_display(text, *value))?;
         let (mut bytes, digit) = ([0; N], |byte: u8| char::from(byte).to_digit(16));
         (text.len() == 2 * N).then_some(())?;
         for (byte, pair) in bytes.iter_mut().zip(text.bytes().chunks(2)) {
@@ -215,7 +201,7 @@ pub(super) fn key_value(line: &mut Line, key: [&str; 2], value: impl FnOnce(&mut
 }
 
 /// The inside of an `AnyValue`. An integer past 64 signed bits becomes text.
-pub(super) fn push_scalar(line: &mut Line, value: Scalar<'_>) {
+pub(super) fn push_scalar(line: &mut Line, value: Value<'_>) {
     fn push_integer(line: &mut Line, number: impl TryInto<i64> + itoa::Integer) {
         match number.try_into() {
             Ok(number) => INTEGER.varint(line, number as u64),
@@ -223,18 +209,15 @@ pub(super) fn push_scalar(line: &mut Line, value: Scalar<'_>) {
         }
     }
     match value {
-        Scalar::Null => {}
-        Scalar::Bool(value) => BOOL.varint(line, value.into()),
-        Scalar::U64(number) => push_integer(line, number),
-        Scalar::I64(number) => push_integer(line, number),
-        Scalar::U128(number) => push_integer(line, number),
-        Scalar::I128(number) => push_integer(line, number),
-        Scalar::F32(number) => DOUBLE.fixed_64(line, f64::from(number).to_bits()),
-        Scalar::F64(number) => DOUBLE.fixed_64(line, number.to_bits()),
-        Scalar::Str(text) => STRING.bytes(line, text.as_bytes()),
-        Scalar::Formatted(text) => {
-            STRING.nested(line, |line| line.push_args(&format_args!("{text}")))
-        }
+        Value::Null => {}
+        Value::Bool(value) => BOOL.varint(line, value.into()),
+        Value::U64(number) => push_integer(line, number),
+        Value::I64(number) => push_integer(line, number),
+        Value::U128(number) => push_integer(line, number),
+        Value::I128(number) => push_integer(line, number),
+        Value::F32(number) => DOUBLE.fixed_64(line, f64::from(number).to_bits()),
+        Value::F64(number) => DOUBLE.fixed_64(line, number.to_bits()),
+        _ => STRING.nested(line, |line| push_display(line, value)),
     }
 }
 
@@ -255,14 +238,12 @@ fn push_json(line: &mut Line, json: &serde_json::Value, depth: usize) {
             }
         }),
         Json::Null => {}
-        Json::Bool(value) => push_scalar(line, Scalar::Bool(*value)),
-        Json::String(text) => push_scalar(line, Scalar::Str(text)),
+        Json::Bool(value) => push_scalar(line, Value::Bool(*value)),
+        Json::String(text) => push_scalar(line, Value::Str(text)),
         _ => {
-            let float = || json.as_f64().filter(|_| json.is_f64()).map(Scalar::F64);
-            push_scalar(
-                line,
-                json.as_i64().map(Scalar::I64).or_else(float).unwrap_or(Scalar::Formatted(json)),
-            );
+            let float = || json.as_f64().filter(|_| json.is_f64()).map(Value::F64);
+            let number = json.as_i64().map(Value::I64).or_else(float);
+            push_scalar(line, number.unwrap_or(Value::Unformatted(&format_args!("{json}"))));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The `OTEL_*` variables, as OpenTelemetry's specification defines them.
 
-use super::{OtlpCompression, OtlpWriterBuilder};
+use super::{OtlpCompression, OtlpWriter, OtlpWriterBuilder};
 use crate::notice::{Notice, NoticeKind, quoted};
 use crate::sink::net::http::checked_header;
 use percent_encoding::percent_decode_str;
@@ -79,7 +79,7 @@ impl Reader<'_> {
     }
 }
 
-pub(super) fn read(look_up: LookUp<'_>) -> OtlpWriterBuilder {
+fn read(look_up: LookUp<'_>) -> OtlpWriterBuilder {
     let (mut reader, mut builder) =
         (Reader { look_up, notices: Vec::new() }, OtlpWriterBuilder::new());
     if let Some(endpoint) = reader.of_exporter("ENDPOINT") {
@@ -145,6 +145,13 @@ pub(super) fn read(look_up: LookUp<'_>) -> OtlpWriterBuilder {
 fn for_logs(base: &str) -> String {
     let (path, query) = base.split_at(base.find('?').unwrap_or(base.len()));
     format!("{}/v1/logs{query}", path.trim_end_matches('/'))
+}
+
+impl OtlpWriter {
+    /// Starts setting up a writer from the standard `OTEL_*` variables. The builder's methods overrule them.
+    pub fn builder() -> OtlpWriterBuilder {
+        read(&|name| std::env::var_os(name))
+    }
 }
 
 #[cfg(test)]

@@ -8,11 +8,10 @@ use super::{
 use crate::format::FormatFunction;
 use crate::os;
 use crate::sink::net::{DEFAULT_BACKLOG, Endpoint, Server};
-use crate::writers::net::{LevelToSyslogSeverity, NetWriter, program_name, severity};
+use crate::writers::net::{LevelToSyslogSeverity, NetWriter, program_name, severity, text_format};
 use log::LevelFilter;
 use std::io;
 use std::num::NonZeroU32;
-use std::sync::Arc;
 
 /// Every receiver must take this much (RFC 5424, 6.1), and any header fits it.
 const SMALLEST_LIMIT: usize = 480;
@@ -38,13 +37,14 @@ pub struct SyslogWriterBuilder {
     backlog: usize,
 }
 
-impl SyslogWriterBuilder {
-    pub(super) fn new(
+impl SyslogWriter {
+    /// Starts setting up a writer.
+    pub fn builder(
         connection: SyslogConnection,
         header: SyslogLineHeader,
         facility: SyslogFacility,
-    ) -> Self {
-        Self {
+    ) -> SyslogWriterBuilder {
+        SyslogWriterBuilder {
             connection,
             header,
             facility,
@@ -57,7 +57,9 @@ impl SyslogWriterBuilder {
             backlog: DEFAULT_BACKLOG,
         }
     }
+}
 
+impl SyslogWriterBuilder {
     /// Names the process. The default is the program's file name.
     pub fn custom_process_name(self, name: Option<&str>) -> Self {
         Self { process: name.map(str::to_owned), ..self }
@@ -125,13 +127,19 @@ impl SyslogWriterBuilder {
             // To the C library, this facility's number means "the default".
             facility = SyslogFacility::UserLevel;
         }
-        let encoder =
-            Encoder { head: self.head(), limit: self.limit(), facility, severity, format };
+        let encoder = Encoder {
+            head: self.head(),
+            limit: self.limit(),
+            facility,
+            severity,
+            format: text_format(format),
+        };
         let sink = self.connection.endpoint.into_sink(self.connection.link, self.backlog)?;
         Ok(Box::new(SyslogWriter(NetWriter::start(
-            Arc::new(move |out, now, record| encoder.encode(out, now, record)),
+            move |line, entry| encoder.encode(line, entry),
             sink,
             self.max_level,
+            || false,
         ))))
     }
 

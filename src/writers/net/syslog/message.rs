@@ -1,10 +1,10 @@
 //! A record as a syslog message, which no text in it can break out of.
 
 use super::SyslogFacility;
-use crate::format::{DeferredNow, FormatFunction, Line, pairs};
+use crate::clock::Zone;
+use crate::entry::Entry;
+use crate::format::{DeferredNow, Format, Line};
 use crate::writers::net::LevelToSyslogSeverity;
-use log::Record;
-use std::io::{self, Write};
 use std::process;
 
 /// What follows the priority, in [`token`]s. A sender is a process, after its host if any.
@@ -28,7 +28,7 @@ pub(super) struct Encoder {
     pub(super) head: Head,
     pub(super) facility: SyslogFacility,
     pub(super) severity: LevelToSyslogSeverity,
-    pub(super) format: FormatFunction,
+    pub(super) format: Format,
     /// The longest message, header included.
     pub(super) limit: usize,
 }
@@ -45,69 +45,55 @@ fn token_bytes(name: &str, longest: usize, banned: &str) -> impl Iterator<Item =
 }
 
 impl Encoder {
-    pub(super) fn encode(
-        &self,
-        out: &mut dyn Write,
-        now: &mut DeferredNow,
-        record: &Record<'_>,
-    ) -> io::Result<()> {
+    pub(super) fn encode(&self, line: &mut Line, entry: &Entry<'_>) {
         Line::with(|text| {
-            let formatted = (self.format)(text, now, record);
-            Line::with(|message| {
-                self.push_header(message, now, record, text.len())?;
-                push_escaped(message, text.bytes(), b"", self.limit);
-                out.write_all(message.bytes())
-            })?;
-            formatted
-        })
+            self.format.encode(text, entry);
+            self.push_header(line, entry, text.len());
+            push_escaped(line, text.bytes(), b"", self.limit);
+        });
     }
 
-    fn push_header(
-        &self,
-        message: &mut Line,
-        now: &mut DeferredNow,
-        record: &Record<'_>,
-        text_len: usize,
-    ) -> io::Result<()> {
+    /// `message` is empty.
+    fn push_header(&self, message: &mut Line, entry: &Entry<'_>, text_len: usize) {
+        let (record, mut now) = (entry.record, DeferredNow::at(entry.now.time, Zone::Local));
         let priority = self.facility as u8 | (self.severity)(record.level()) as u8;
-        write!(message, "<{priority}>")?;
+        message.push_args(&format_args!("<{priority}>"));
         match &self.head {
             Head::Rfc5424 { sender, id } => {
                 let (time, pid) = (now.format_rfc3339(), process::id());
-                write!(message, "1 {time} {sender} {pid} {id} ")?;
-                if !self.push_pairs(message, record, text_len) {
+                message.push_args(&format_args!("1 {time} {sender} {pid} {id} "));
+                if !self.push_pairs(message, entry, text_len) {
                     message.push(b"- ");
                 }
             }
             Head::Rfc3164 { sender, with_pairs } => {
                 // This time names no zone, and is local even if the logger's are not (4.1.2).
                 let (time, pid) = (now.now().format("%b %e %H:%M:%S"), process::id());
-                write!(message, "{time} {sender}[{pid}]: ")?;
+                message.push_args(&format_args!("{time} {sender}[{pid}]: "));
                 if *with_pairs {
-                    self.push_pairs(message, record, text_len);
+                    self.push_pairs(message, entry, text_len);
                 }
             }
             #[cfg(unix)]
             Head::Bare { with_pairs } => {
                 if *with_pairs {
-                    self.push_pairs(message, record, text_len);
+                    self.push_pairs(message, entry, text_len);
                 }
             }
         }
-        Ok(())
     }
 
     /// Adds the key-values as structured data and a blank, and says whether there were any. Where
     /// room is short they share it with the text, and the element is still closed.
-    fn push_pairs(&self, message: &mut Line, record: &Record<'_>, text_len: usize) -> bool {
+    fn push_pairs(&self, message: &mut Line, entry: &Entry<'_>, text_len: usize) -> bool {
         const OPENING: &[u8] = b"[log_kv";
         const CLOSING: &[u8] = b"] ";
         let start = message.len();
         let for_text = text_len.min(self.limit.saturating_sub(start) / 2);
         let end = self.limit.saturating_sub(for_text + CLOSING.len() + "\"".len());
-        pairs::for_each(record, |key, value| {
+        entry.for_each_pair(|key, value| {
             let opening = if message.len() == start { OPENING } else { b"" };
-            let name = || token_bytes(key.as_str(), 32, "=]\"");
+            let name = || token_bytes(key, 32, "=]\"");
             if message.len() + opening.len() + name().count() + " =\"".len() > end {
                 return;
             }

@@ -40,17 +40,6 @@ use std::io::{self, Write};
 #[derive(Debug)]
 pub struct SyslogWriter(pub(super) NetWriter);
 
-impl SyslogWriter {
-    /// Starts setting up a writer.
-    pub fn builder(
-        connection: SyslogConnection,
-        header: SyslogLineHeader,
-        facility: SyslogFacility,
-    ) -> SyslogWriterBuilder {
-        SyslogWriterBuilder::new(connection, header, facility)
-    }
-}
-
 log_writer!(SyslogWriter);
 
 /// The message alone, such as `out of stock`.
@@ -74,5 +63,5 @@ pub fn syslog_format_with_thread(
     _now: &mut DeferredNow,
     record: &Record<'_>,
 ) -> io::Result<()> {
-    write!(out, "[{}] {}", thread_name(), record.args())
+    write!(out, "[{}] {}", thread_name::owned(), record.args())
 }

@@ -1,0 +1,58 @@
+//! Format functions, which take a bare `Record`: calling the user's, and offering ours as such.
+
+use super::{DeferredNow, FormatOptions, Line, escape, push_message};
+use crate::clock::Moment;
+use crate::entry::Entry;
+use crate::notice::{self, Notice, NoticeKind};
+use log::Record;
+use std::io::{self, Write};
+
+/// Writes one record, without a line end. See [`DeferredNow`] for an example.
+pub type FormatFunction = fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()>;
+
+pub(crate) type FormatClosure =
+    dyn Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()> + Send + Sync;
+
+pub(super) fn call(
+    function: &FormatClosure,
+    line: &mut Line,
+    entry: &Entry<'_>,
+    options: FormatOptions,
+) {
+    let mut call = |entry: &Entry<'_>| {
+        let mut now = DeferredNow::at(entry.now.time, options.zone);
+        if let Err(error) = entry.lend(|record| function(line, &mut now, record)) {
+            let text = format!("a format function failed: {error}; keeping what it wrote");
+            notice::report(Notice::new(NoticeKind::Record, text));
+        }
+    };
+    if !options.escape {
+        return call(entry);
+    }
+    // A function's own line ends and colours are meant, so it is handed an escaped message.
+    Line::with(|message| {
+        push_message(message, entry);
+        escape::escape_from(message, 0);
+        let (message, mut record) =
+            (String::from_utf8_lossy(message.bytes()), entry.record.to_builder());
+        let constants = entry.constants;
+        call(&Entry { constants, ..entry.edited(&record.args(format_args!("{message}")).build()) });
+    });
+}
+
+/// Does what a format function does, by a format of this crate's.
+#[inline(never)]
+pub(super) fn serve(
+    encode: &dyn Fn(&mut Line, &Entry<'_>, FormatOptions),
+    out: &mut dyn Write,
+    now: &mut DeferredNow,
+    record: &Record<'_>,
+) -> io::Result<()> {
+    let options = FormatOptions { zone: now.zone, ..FormatOptions::default() };
+    Entry::behind(record, Moment::at(now.time()), |entry| {
+        Line::with(|line| {
+            encode(line, entry, options);
+            out.write_all(line.bytes())
+        })
+    })
+}

@@ -1,0 +1,183 @@
+//! Starting the outputs that the settings describe, each as a branch.
+
+use super::settings::{Feed, StreamOptions};
+use super::{ChosenBy, Parts, Primary, Settings};
+use crate::clock::Time;
+use crate::dispatch::{Branch, Destination, LogWriter, Output, Selector, UserWriter, Wiring};
+use crate::format::{self, Format, FormatChoice, FormatOptions, LineEnd, default_format};
+use crate::os::Stream;
+use crate::sink::StreamSink;
+use crate::sink::file::FileSink;
+use crate::sink::memory::MemorySink;
+use crate::spec::{LogSpecification, Sieve};
+use crate::spool::{self, Buffering, SpoolOptions};
+use crate::writers::FileLogWriter;
+use crate::writers::write_mode::WriteMode;
+use log::LevelFilter;
+use std::mem;
+use std::sync::Arc;
+
+impl Settings {
+    /// Takes the writers and the stages out of the settings.
+    pub(super) fn start_branches(&mut self, sink: Option<FileSink>) -> (Wiring, Parts) {
+        let mut parts = Parts::default();
+        let mut wiring = Wiring {
+            stages: Vec::new(),
+            branches: vec![self.stream_branch(Stream::Stderr), self.stream_branch(Stream::Stdout)],
+            whole_modules: self.whole_modules,
+            span_use: self.span_use,
+            errors: Arc::default(),
+        };
+        if let Some(sink) = sink {
+            let is_idle = sink.is_idle();
+            let output = &parts
+                .file
+                .insert(FileLogWriter::start(sink, &self.file, self.file_mode))
+                .own
+                .output;
+            if !is_idle && matches!(self.primary, Primary::File(ChosenBy::Environment, _)) {
+                output.spool.open(Time::now().second);
+            }
+            let destination = Destination::Output(output.clone());
+            wiring.branches.push(Branch::new(Selector::Spec, destination, self.file.max_level));
+        }
+        for add in [self.starters.buffer, self.starters.writers, self.starters.recorder]
+            .into_iter()
+            .flatten()
+        {
+            add(self, &mut wiring, &mut parts);
+        }
+        wiring.outputs().for_each(|output| self.share_constants(output));
+        wiring.stages = mem::take(&mut self.stages);
+        (wiring, parts)
+    }
+
+    /// For each setting that brings a writer.
+    #[inline]
+    pub(crate) fn with_writers(&mut self) -> &mut Self {
+        self.starters.writers = Some(add_writers);
+        self
+    }
+
+    /// For a spec beside the main one.
+    pub(crate) fn sieve(&self, spec: LogSpecification) -> Arc<Sieve> {
+        Arc::new(Sieve::by_modules(spec.with_whole_modules(self.whole_modules)))
+    }
+
+    pub(crate) fn share_constants(&self, output: &Output) {
+        self.constants.iter().for_each(|constants| _ = output.notes.0.set(Arc::clone(constants)));
+    }
+
+    fn stream_branch(&self, stream: Stream) -> Branch {
+        let StreamOptions { level, duplicate, .. } = self.of_stream(stream);
+        let (usual_level, buffering, duplicates_to) = match self.primary {
+            Primary::Stream(primary) if primary == stream => {
+                (LevelFilter::Trace, self.file.buffering(self.stream_mode), None)
+            }
+            Primary::Stream(_) => (LevelFilter::Off, None, None),
+            _ => ((*duplicate).into(), None, Some(stream)),
+        };
+        let destination = match self.stream_mode {
+            WriteMode::SupportCapture => Destination::Captured(stream, self.stream_format(stream)),
+            _ => Destination::Output(self.stream_output(stream, buffering)),
+        };
+        let floor = self.split.filter(|_| stream == Stream::Stdout).unwrap_or(LevelFilter::Off);
+        Branch {
+            floor,
+            duplicates_to,
+            ..Branch::new(Selector::Spec, destination, level.unwrap_or(usual_level))
+        }
+    }
+
+    pub(crate) fn stream_output(&self, stream: Stream, buffering: Option<Buffering>) -> Output {
+        let options = SpoolOptions { buffering, ..SpoolOptions::default() };
+        Output::start(self.stream_format(stream), Box::new(StreamSink::new(stream)), options)
+    }
+
+    fn stream_format(&self, stream: Stream) -> Format {
+        Format::new(self.of_stream(stream).format.on(stream), self.console_format_options())
+    }
+
+    fn of_stream(&self, stream: Stream) -> &StreamOptions {
+        if stream == Stream::Stderr { &self.stderr } else { &self.stdout }
+    }
+
+    fn console_format_options(&self) -> FormatOptions {
+        FormatOptions { line_end: LineEnd::Lf, ..self.file.format_options }
+    }
+
+    /// This crate's own writers have their own formats.
+    #[inline]
+    fn tell_format(&mut self, writer: &mut dyn LogWriter) {
+        if writer.__own_output().is_none() {
+            match format::as_function(&self.writer_format, self.console_format_options()) {
+                Ok(function) => writer.format(function),
+                Err(most) => {
+                    writer.format(default_format);
+                    self.remark(format!(
+                        "only {most} writers in a process can be given a template or a closure; using default_format"
+                    ));
+                }
+            }
+        }
+    }
+}
+
+#[inline]
+pub(super) fn add_buffer(settings: &mut Settings, wiring: &mut Wiring, parts: &mut Parts) {
+    let Primary::Memory(max_size, own) = settings.primary else { return };
+    let format = match (own, &settings.writer_format) {
+        // As in flexi_logger, the logger's format function does not count.
+        (Some(_), _) | (_, FormatChoice::Function(_)) => {
+            FormatChoice::Function(own.unwrap_or(default_format))
+        }
+        (None, chosen) => chosen.clone(),
+    };
+    let format = Format::new(format, settings.console_format_options());
+    let sink = parts.memory.insert(MemorySink::new(max_size)).clone();
+    let output = Output::start(format, Box::new(sink), SpoolOptions::default());
+    wiring.branches.push(Branch::new(
+        Selector::Spec,
+        Destination::Output(output),
+        settings.writer_level,
+    ));
+}
+
+#[inline]
+fn add_writers(settings: &mut Settings, wiring: &mut Wiring, _: &mut Parts) {
+    let period =
+        settings.file_mode.buffering(settings.file.overflow).and_then(|mode| mode.period());
+    let mut add = |selector, writer: Box<dyn LogWriter>, ceiling| {
+        // A writer gets a timer unless it is one of this crate's that needs none.
+        let own = writer.__own_output();
+        let period =
+            period.filter(|&period| own.is_none_or(|it| !it.output.spool.writes_within(period)));
+        period.iter().for_each(|_| spool::hook_exit());
+        let writer = UserWriter::new(writer, period, Arc::clone(&wiring.errors));
+        wiring.branches.push(Branch::new(selector, Destination::Writer(writer), ceiling));
+    };
+    match mem::replace(&mut settings.primary, Primary::Nowhere) {
+        Primary::Writer(mut writer) | Primary::File(_, Some(mut writer)) => {
+            settings.tell_format(&mut *writer);
+            add(Selector::Spec, writer, settings.writer_level);
+        }
+        other => settings.primary = other,
+    }
+    match settings.collector.take().map(|make| make()) {
+        Some(Ok(writer)) => settings.writers.push((Feed::Duplicate, writer)),
+        Some(Err(error)) => {
+            settings.remark(format!("RUST_LOG_OTLP is set, but {error}; not sending"))
+        }
+        None => {}
+    }
+    for (feed, writer) in mem::take(&mut settings.writers) {
+        let (selector, ceiling) = match feed {
+            Feed::Duplicate => (Selector::Spec, writer.max_log_level()),
+            Feed::Route(spec, kind) => {
+                (Selector::Route(settings.sieve(spec), kind), LevelFilter::Trace)
+            }
+            Feed::Name(name) => (Selector::Name(name, writer.max_log_level()), LevelFilter::Trace),
+        };
+        add(selector, writer, ceiling);
+    }
+}
