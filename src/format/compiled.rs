@@ -15,10 +15,9 @@ type Encode = dyn Fn(&mut Line, &Entry<'_>, FormatOptions) + Send + Sync;
 pub(crate) enum Nature {
     /// Nothing. It may be the user's code.
     Unknown,
-    /// Its line depends only on the entry and the thread, so that a pattern can be learnt from it.
+    /// Its line depends only on the entry and the thread, so that a pattern can be learnt from it. It needs
+    /// no copy of an event whose keys all differ.
     Pure,
-    /// It takes the pairs in their order, and so needs no copy of an event whose keys all differ.
-    InOrder,
     /// It takes an event's values as they were recorded, whatever their keys.
     AsRecorded,
 }
@@ -54,7 +53,7 @@ impl Format {
     #[inline]
     pub(crate) fn nature(&self) -> Nature {
         match &self.body {
-            Body::Layout(layout) if layout.is_pure => Nature::InOrder,
+            Body::Layout(layout) if layout.is_pure => Nature::Pure,
             Body::Layout(_) => Nature::Unknown,
             Body::Code(_, nature) => *nature,
         }

@@ -30,7 +30,7 @@ pub(super) fn call(
         return call(entry);
     }
     // A function's own line ends and colours are meant, so it is handed an escaped message.
-    Line::with(|message| {
+    Line::with_inner(|message| {
         push_message(message, entry);
         escape::escape_from(message, 0);
         let (message, mut record) =
@@ -50,7 +50,7 @@ pub(super) fn serve(
 ) -> io::Result<()> {
     let options = FormatOptions { zone: now.zone, ..FormatOptions::default() };
     Entry::behind(record, Moment::at(now.time()), |entry| {
-        Line::with(|line| {
+        Line::with_inner(|line| {
             encode(line, entry, options);
             out.write_all(line.bytes())
         })

@@ -11,35 +11,47 @@ fn mark_escapes(word: u64) -> u64 {
     below(word, 0x20) | below(word ^ (ONES * 0x22), 1) | below(word ^ (ONES * 0x5C), 1)
 }
 
-/// Whether `mark` sets the high bit of any byte, given eight at a time.
+/// Whether any byte needs an escape; or with `OR_NOT_ASCII`, lies past `~`.
 #[inline(always)]
-fn any_marked(bytes: &[u8], mark: impl Fn(u64) -> u64) -> bool {
-    let all = match (bytes.last_chunk::<8>(), bytes.first_chunk::<4>().zip(bytes.last_chunk::<4>()))
-    {
-        (Some(last), _) => {
-            let (mut all, mut rest) = (mark(u64::from_le_bytes(*last)), bytes);
-            while let Some((word, later @ [_, ..])) = rest.split_first_chunk() {
-                (all, rest) = (all | mark(u64::from_le_bytes(*word)), later);
-            }
-            all
-        }
-        (_, Some((first, last))) => {
-            mark(u64::from(u32::from_le_bytes(*first)) << 32 | u64::from(u32::from_le_bytes(*last)))
-        }
-        _ => mark(bytes.iter().fold(ONES * 0x20, |word, &byte| word << 8 | u64::from(byte))),
+fn any_is_special<const OR_NOT_ASCII: bool>(bytes: &[u8]) -> bool {
+    let mark = |word: u64| {
+        mark_escapes(word) | if OR_NOT_ASCII { word | word.wrapping_add(ONES) } else { 0 }
     };
-    all & (ONES * 0x80) != 0
+    let marks = if let Some(last) = bytes.last_chunk::<16>() {
+        // This becomes a few vector instructions for each block.
+        let is_special = |byte| {
+            (byte < b' ') | (byte == b'"') | (byte == b'\\') | (OR_NOT_ASCII & (byte > b'~'))
+        };
+        let in_block = |block: &[u8; 16]| {
+            block.iter().fold(0, |any, &byte| any | u8::from(is_special(byte))) != 0
+        };
+        let mut rest = bytes;
+        while let Some((block, later @ [_, ..])) = rest.split_first_chunk() {
+            if in_block(block) {
+                return true;
+            }
+            rest = later;
+        }
+        return in_block(last);
+    } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
+        mark(u64::from_le_bytes(*first)) | mark(u64::from_le_bytes(*last))
+    } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
+        mark(u64::from(u32::from_le_bytes(*first)) << 32 | u64::from(u32::from_le_bytes(*last)))
+    } else {
+        mark(bytes.iter().fold(ONES * 0x20, |word, &byte| word << 8 | u64::from(byte)))
+    };
+    marks & (ONES * 0x80) != 0
 }
 
-#[inline]
+#[inline(always)]
 fn needs_escapes(bytes: &[u8]) -> bool {
-    any_marked(bytes, mark_escapes)
+    any_is_special::<false>(bytes)
 }
 
 /// Whether all is printable ASCII, without a quote or a backslash.
 #[inline]
 pub(super) fn is_plain(text: &[u8]) -> bool {
-    !any_marked(text, |word| mark_escapes(word) | word | word.wrapping_add(ONES))
+    !any_is_special::<true>(text)
 }
 
 /// Adds `text` in quotes.
@@ -58,15 +70,19 @@ pub(super) fn push_inside(line: &mut Line, text: &[u8]) {
 
 /// Adds in quotes whatever `write` adds.
 #[inline]
-pub(super) fn push_with<R>(line: &mut Line, write: impl FnOnce(&mut Line) -> R) -> R {
+pub(super) fn push_with(line: &mut Line, write: impl FnOnce(&mut Line)) {
     line.push_fixed(b"\"");
+    push_inside_with(line, write);
+    line.push_fixed(b"\"");
+}
+
+#[inline(always)]
+pub(super) fn push_inside_with(line: &mut Line, write: impl FnOnce(&mut Line)) {
     let start = line.len();
-    let outcome = write(line);
+    write(line);
     if needs_escapes(&line.bytes()[start..]) {
         line.rewrite_from(start, push_escaped);
     }
-    line.push_fixed(b"\"");
-    outcome
 }
 
 #[cold]

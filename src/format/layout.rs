@@ -3,10 +3,11 @@
 use super::extras::Extra;
 use super::field::{Field, StandIns};
 use super::padding::Padding;
-use super::prefix::{self, Key, LayoutId};
-use super::{FormatOptions, LEVELS, Line, color, escape, push_message};
+use super::prefix::{self, Key, LayoutId, Marks};
+use super::{FormatOptions, LEVELS, Line, color, escape, push_message, spans, text};
 use crate::entry::Entry;
 use crate::hint::{cold_path, unlikely};
+use crate::spans::Event;
 
 /// A layout as it is written down.
 #[derive(Clone)]
@@ -121,6 +122,10 @@ impl Layout {
                     || entry.event().is_some()
                     || entry.record.key_values().count() > 0,
             ) {
+                if let Some(live @ Event::Live(_)) = entry.event() {
+                    spans::push_text(line, entry.span(), b": ");
+                    return text::push_live_pairs_and_message(line, live, entry.constants());
+                }
                 Field::BracedPairs.write(line, entry, options, &self.stand_ins);
             } else if let Some(constants) = entry.constants() {
                 line.push_str(&constants.braced);
@@ -135,9 +140,8 @@ impl Layout {
         let (key, start) =
             (Key::new(self.id.under(options), entry.now.time, entry.record), line.len());
         let time_at = self.write(&self.prefix, line, entry, options);
-        key.into_iter().for_each(|key| {
-            prefix::keep(key, &line.bytes()[start..], time_at.map(|at| at - start))
-        });
+        let marks = Marks { time: time_at.map(|at| (at - start) as u32), ..Marks::default() };
+        prefix::keep(key, &line.bytes()[start..], marks);
     }
 
     /// Returns where the last timestamp starts.

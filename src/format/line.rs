@@ -4,6 +4,7 @@ use crate::hint::{likely_some, unlikely};
 use crate::os::per_thread;
 use crate::values::KEPT_ROOM;
 use std::cell::RefCell;
+use std::ops::Range;
 use std::{fmt, io};
 
 /// A growing line. Its spare room is initialised, so that a short piece can be copied as one
@@ -54,6 +55,12 @@ impl Line {
         first.unwrap_or_else(move || Self::with_another(&mut work))
     }
 
+    /// As [`with`](Self::with), for work that is usually done within another line.
+    #[inline(always)]
+    pub(crate) fn with_inner<R>(mut work: impl FnMut(&mut Self) -> R) -> R {
+        Self::with_another(&mut work)
+    }
+
     /// As [`with`](Self::with), unless the thread is within another line, or ending.
     #[inline(always)]
     pub(crate) fn with_first<R>(mut work: impl FnMut(&mut Self) -> R) -> Option<R> {
@@ -63,11 +70,11 @@ impl Line {
         )
     }
 
-    #[cold]
+    #[inline(never)]
     fn with_another<R>(work: &mut dyn Work<R>) -> R {
         let mut work = |line: &mut Self| work.run(line);
         let reused = SCRATCH.with(|lines| {
-            Some(lines.iter().find_map(|line| line.try_borrow_mut().ok())?.reuse(&mut work))
+            Some(lines[1..].iter().find_map(|line| line.try_borrow_mut().ok())?.reuse(&mut work))
         });
         reused.unwrap_or_else(|| work(&mut Self::new()))
     }
@@ -106,7 +113,7 @@ impl Line {
 
     #[cold]
     #[inline(never)]
-    fn push_long(&mut self, bytes: &[u8]) {
+    pub(super) fn push_long(&mut self, bytes: &[u8]) {
         self.extend(bytes.len()).copy_from_slice(bytes);
     }
 
@@ -142,20 +149,6 @@ impl Line {
         self.len = start + len.min(N);
     }
 
-    /// Adds `len` bytes that `fill` puts at the start of a block, if there is room for it already.
-    #[inline(always)]
-    pub(super) fn try_fill<const N: usize>(
-        &mut self,
-        len: usize,
-        fill: impl FnOnce(&mut [u8; N]),
-    ) -> bool {
-        let block = self.room.get_mut(self.len..).and_then(<[u8]>::first_chunk_mut);
-        let Some(block) = likely_some(block) else { return false };
-        fill(block);
-        self.len += len;
-        true
-    }
-
     /// The line from `start` on.
     #[inline(always)]
     pub(crate) fn tail_mut(&mut self, start: usize) -> &mut [u8] {
@@ -188,17 +181,15 @@ impl Line {
 
     /// Takes what the line has from `start` on, and has `rewrite` add it again.
     pub(super) fn rewrite_from(&mut self, start: usize, rewrite: impl Fn(&mut Self, &[u8])) {
-        Self::with(|taken| {
+        Self::with_inner(|taken| {
             taken.push(&self.bytes()[start..]);
             self.truncate(start);
             rewrite(self, taken.bytes());
         });
     }
 
-    /// Moves the line from `start` on right by `count` bytes, over its last ones, and gives the gap.
-    pub(crate) fn open_gap(&mut self, start: usize, count: usize) -> &mut [u8] {
-        self.room.copy_within(start..self.len - count, start + count);
-        &mut self.room[start..start + count]
+    pub(crate) fn move_to_end(&mut self, part: Range<usize>) {
+        self.room[part.start..self.len].rotate_left(part.len());
     }
 }
 

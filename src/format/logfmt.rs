@@ -37,7 +37,7 @@ pub fn logfmt_format(
 
 pub(super) fn recognise(function: FormatFunction) -> Option<Body> {
     let is_ours = std::ptr::fn_addr_eq(function, logfmt_format as FormatFunction);
-    is_ours.then(|| Body::code(Nature::InOrder, encode))
+    is_ours.then(|| Body::code(Nature::Pure, encode))
 }
 
 fn encode(line: &mut Line, entry: &Entry<'_>, options: FormatOptions) {

@@ -74,12 +74,10 @@ impl Padding {
             Align::Centre => missing / 2,
             Align::Right => missing,
         };
-        let mut buffer = [0; 4];
+        let (mut buffer, end) = ([0; 4], line.len());
         let fill = self.fill.encode_utf8(&mut buffer).as_bytes();
-        (0..missing).for_each(|_| line.push(fill));
-        if before > 0 {
-            let gap = line.open_gap(start, before * fill.len());
-            gap.iter_mut().zip(fill.iter().cycle()).for_each(|(to, &byte)| *to = byte);
-        }
+        (0..before).for_each(|_| line.push(fill));
+        line.move_to_end(start..end);
+        (before..missing).for_each(|_| line.push(fill));
     }
 }

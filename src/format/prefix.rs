@@ -2,7 +2,8 @@
 //!
 //! All that stands before the message (time, level, thread, module, file, line) is the same for one
 //! call site, thread and second, except for the microseconds. So each thread keeps that text in a
-//! small table, and a usual record costs a copy and six digits.
+//! small table, and a usual record costs a copy and six digits. Of a JSON line it keeps all such members,
+//! and where the others go between them.
 
 use super::timestamp::{MICROS_AT, put_micros};
 use super::{FormatOptions, Line};
@@ -14,8 +15,10 @@ use std::cell::RefCell;
 use std::sync::atomic::Ordering;
 
 const SLOTS: usize = 64;
-/// A longer prefix is not kept.
-pub(super) const LONGEST: usize = 128;
+/// A usual prefix is copied as one block of this size.
+const BLOCK: usize = 128;
+/// A longer one is not kept.
+const LONGEST: usize = 3 * BLOCK;
 
 /// A layout with the options that change its prefix, in one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +34,12 @@ impl LayoutId {
         static MADE: Counter = Counter::new(0);
         // Relaxed: only uniqueness matters.
         Self(MADE.fetch_add(1, Ordering::Relaxed) << 3).with(Self::SHOWS_TARGET, shows_target)
+    }
+
+    /// An id for what it shows of the constants that have this number.
+    #[inline(always)]
+    pub(super) fn with_constants(self, number: u64) -> Self {
+        Self(self.0 ^ number << 35)
     }
 
     #[inline(always)]
@@ -78,14 +87,33 @@ impl Key {
     }
 }
 
-/// It takes three cache lines.
+/// Places in a kept text.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Marks {
+    /// Of the timestamp, if there is one.
+    pub(super) time: Option<u32>,
+    /// Where a JSON line's varying members go.
+    pub(super) holes: [u32; 5],
+}
+
+impl Marks {
+    /// Gives the timestamp its microseconds, if that lies in `copy`, which is the text from `start` on.
+    #[inline(always)]
+    pub(super) fn renew_time(&self, copy: &mut [u8], start: usize, time: Time) {
+        let at = self.time.map_or(usize::MAX, |at| (at as usize + MICROS_AT).wrapping_sub(start));
+        if let Some(digits) = copy.get_mut(at..).and_then(<[u8]>::first_chunk_mut) {
+            put_micros(digits, time.nanos);
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 struct Prefix {
-    text: [u8; LONGEST],
     key: Key,
-    len: u8,
-    micros_at: u8,
+    len: u16,
+    marks: Marks,
+    text: [u8; LONGEST],
 }
 
 /// Its memory is taken at once, but touched only as call sites are met, which spares a thread's first
@@ -100,50 +128,53 @@ per_thread::declare! {
     const TABLE: RefCell<Table> = RefCell::new(Table { indices: [u8::MAX; SLOTS], prefixes: Vec::new() });
 }
 
-/// Adds the prefix that is kept for this record, if there is one.
+/// Hands `work` the text that is kept for this record, if there is one.
 #[inline(always)]
-pub(super) fn recall(line: &mut Line, id: LayoutId, time: Time, record: &Record<'_>) -> bool {
+pub(super) fn with_kept(
+    id: LayoutId,
+    time: Time,
+    record: &Record<'_>,
+    work: impl FnOnce(&[u8; LONGEST], usize, &Marks),
+) -> bool {
     let Some(key) = Key::new(id, time, record) else { return false };
     let recalled = TABLE.with(
         #[inline(always)]
         |table| {
             let table = likely_some(table.try_borrow_mut().ok())?;
             let prefix = likely_some(table.prefixes.get(usize::from(table.indices[key.slot()])))?;
-            Some(!unlikely(prefix.key != key) && prefix.write(line, time))
+            if unlikely(prefix.key != key) {
+                return None;
+            }
+            work(&prefix.text, prefix.len.into(), &prefix.marks);
+            Some(())
         },
     );
-    recalled == Some(true)
+    recalled.is_some()
 }
 
-impl Prefix {
-    #[inline(always)]
-    fn write(&self, line: &mut Line, time: Time) -> bool {
-        line.try_fill(
-            usize::from(self.len),
-            #[inline(always)]
-            |to: &mut [u8; LONGEST]| {
-                *to = self.text;
-                // A prefix without a timestamp has its digits past the end.
-                if let Some(digits) = to.get_mut(usize::from(self.micros_at)..) {
-                    if let Some(digits) = digits.first_chunk_mut() {
-                        put_micros(digits, time.nanos);
-                    }
-                }
-            },
-        )
-    }
+/// Adds the prefix that is kept for this record, if there is one.
+#[inline(always)]
+pub(super) fn recall(line: &mut Line, id: LayoutId, time: Time, record: &Record<'_>) -> bool {
+    with_kept(
+        id,
+        time,
+        record,
+        #[inline(always)]
+        |text, len, marks| {
+            let start = line.len();
+            match text.first_chunk::<BLOCK>().filter(|_| !unlikely(len > BLOCK)) {
+                Some(block) => line.push_block(block, len),
+                None => line.push_long(&text[..len]),
+            }
+            marks.renew_time(line.tail_mut(start), 0, time);
+        },
+    )
 }
 
-/// Keeps `text`, whose timestamp starts at `time_at`.
-pub(super) fn keep(key: Key, text: &[u8], time_at: Option<usize>) {
-    let mut prefix = Prefix {
-        key,
-        text: [0; LONGEST],
-        len: text.len() as u8,
-        micros_at: time_at.map_or(u8::MAX, |at| (at + MICROS_AT) as u8),
-    };
-    let Some(room) = prefix.text.get_mut(..text.len()) else { return };
-    room.copy_from_slice(text);
+pub(super) fn keep(key: Option<Key>, text: &[u8], marks: Marks) {
+    let Some(key) = key.filter(|_| text.len() <= LONGEST) else { return };
+    let mut prefix = Prefix { key, len: text.len() as u16, marks, text: [0; LONGEST] };
+    prefix.text[..text.len()].copy_from_slice(text);
     TABLE.with(|table| {
         let Table { indices, prefixes } = &mut *table.try_borrow_mut().ok()?;
         match prefixes.get_mut(usize::from(indices[key.slot()])) {

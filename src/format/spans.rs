@@ -7,7 +7,7 @@ use crate::spans::{Span, lent};
 use crate::values::{Fields, Item};
 
 /// Adds `request{id=7}:db` and `after`, if there are spans.
-#[inline]
+#[inline(always)]
 pub(crate) fn push_text(line: &mut Line, span: Option<Span>, after: &[u8]) {
     fn write(line: &mut Line, name: &str, fields: &Fields) {
         line.push(name.as_bytes());

@@ -4,7 +4,7 @@ use super::{Line, json_string};
 use crate::entry::Entry;
 use crate::hint::cold_path;
 use crate::spans::Event;
-use crate::values::Value;
+use crate::values::{Constants, Value};
 
 #[inline(always)]
 pub(crate) fn push_message(line: &mut Line, entry: &Entry<'_>) {
@@ -44,6 +44,39 @@ pub(super) fn push_pairs(line: &mut Line, entry: &Entry<'_>, open: &str, close: 
     if !is_first {
         line.push(close.as_bytes());
     }
+}
+
+/// Adds the pairs in braces and then the message, in one visit of an event's values.
+#[inline(never)]
+pub(super) fn push_live_pairs_and_message(
+    line: &mut Line,
+    event: Event<'_>,
+    constants: Option<&Constants>,
+) {
+    let (mut message, mut is_first) = (0..0, constants.is_none());
+    constants.into_iter().for_each(|it| line.push_str(&it.braced[..it.braced.len() - "} ".len()]));
+    event.for_each(
+        |_| true,
+        #[inline(always)]
+        |key, value| {
+            if value.is_text() && key == "message" {
+                message.start = line.len();
+                push_display(line, value);
+                message.end = line.len();
+                return;
+            }
+            if std::mem::take(&mut is_first) {
+                line.push_fixed(b"{")
+            } else {
+                line.push_fixed(b", ")
+            }
+            line.push(key.as_bytes());
+            line.push_fixed(b"=");
+            push_debug(line, value);
+        },
+    );
+    (!is_first).then(|| line.push_fixed(b"} "));
+    line.move_to_end(message);
 }
 
 /// Adds the value as `Debug` shows it.

@@ -67,11 +67,14 @@ impl EventCopy {
     /// Its key-values.
     #[inline]
     pub(crate) fn pairs(&self) -> impl Iterator<Item = &Item> {
-        self.fields.distinct().filter(|item| match item.pair() {
+        let is_pair = |item: &&Item| match item.pair() {
             (_, Value::Sources(_)) => self.shows_sources,
-            (_, value) if item.is_message() => value.text() != self.message(),
+            (_, value) if item.is_message() => {
+                self.fields.may_repeat && value.text() != self.message()
+            }
             (key, _) => !(self.is_from_log && key.starts_with("log.")),
-        })
+        };
+        self.fields.distinct().filter(is_pair)
     }
 }
 

@@ -35,8 +35,9 @@ fn as_crate(name: &str) -> impl Iterator<Item = u8> {
 
 #[derive(Clone, Debug)]
 struct Rule {
-    /// The first bytes of `name`, which settle most comparisons in one step, and their mask.
+    /// The first and the last bytes of `name`, which settle most comparisons, and their mask.
     first_word: u64,
+    last_word: u64,
     mask: u64,
     name: Box<[u8]>,
     level: LevelFilter,
@@ -115,7 +116,7 @@ impl Matcher {
         level <= self.shallowest || (level <= self.deepest && self.enabled_by_group(level, target))
     }
 
-    #[inline]
+    #[inline(always)]
     fn enabled_by_group(&self, level: Level, target: &str) -> bool {
         let target = target.as_bytes();
         let group = &self.groups[usize::from(target.first().copied().unwrap_or(0))];
@@ -153,15 +154,16 @@ impl Group {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn best_fit(&self, target: &[u8]) -> Option<&Rule> {
         if self.rules.len() > FEW {
             return self.search(target);
         }
         let first_word = first_word(target);
-        self.rules.iter().find(|rule| {
-            first_word & rule.mask == rule.first_word && rule.fits_past_first_word(target)
-        })
+        self.rules.iter().find(
+            #[inline(always)]
+            |rule| first_word & rule.mask == rule.first_word && rule.fits_past_first_word(target),
+        )
     }
 
     #[inline(never)]
@@ -189,16 +191,17 @@ impl Group {
 impl Rule {
     fn new(name: Box<[u8]>, level: LevelFilter) -> Self {
         let mask = first_word(&[0xFF; 8][..name.len().min(8)]);
-        Self { first_word: first_word(&name), mask, name, level, parent: usize::MAX }
+        let last_word = first_word(&name[name.len().saturating_sub(8)..]);
+        Self { first_word: first_word(&name), last_word, mask, name, level, parent: usize::MAX }
     }
 
-    /// Compares a word at a time, from the end: names in one crate differ there.
-    #[inline]
+    /// Names in one crate differ at their ends.
+    #[inline(always)]
     fn fits_past_first_word(&self, target: &[u8]) -> bool {
         let Some(start) = target.get(..self.name.len()) else { return false };
-        start
-            .rchunks_exact(8)
-            .zip(self.name.rchunks_exact(8))
-            .all(|(a, b)| first_word(a) == first_word(b))
+        start.last_chunk().is_none_or(|last| {
+            u64::from_le_bytes(*last) == self.last_word
+                && (start.len() <= 16 || *start == *self.name)
+        })
     }
 }

@@ -24,7 +24,7 @@ impl Sieve {
     /// All but the message is judged here.
     #[inline(always)]
     pub(crate) fn takes(&self, level: Level, target: &str, subject: Subject<'_>) -> bool {
-        let by_module = self.takes_module(level, target);
+        let by_module = self.matcher.enabled(level, target);
         match &self.span_filter {
             Some(filter) => filter.takes(level, subject, by_module, &self.spec),
             None => by_module,
@@ -32,7 +32,7 @@ impl Sieve {
     }
 
     /// As [`takes`](Self::takes), if it goes [by modules](Self::by_modules).
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn takes_module(&self, level: Level, target: &str) -> bool {
         self.matcher.enabled(level, target)
     }

@@ -1,10 +1,14 @@
 //! Key-values that every record gets. They stand ahead of its own, which win over them.
 
 use super::{Fields, Value};
+use crate::os::Counter;
 use log::kv::{self, Source, VisitSource};
+use std::sync::atomic::Ordering;
 
 #[derive(Default)]
 pub(crate) struct Constants {
+    /// No other constants have it.
+    pub(crate) number: u64,
     pub(crate) fields: Fields,
     /// What the built-in lines show of them if there is no other pair: `{service="shop", n=1} `.
     pub(crate) braced: String,
@@ -13,8 +17,9 @@ pub(crate) struct Constants {
 impl Constants {
     /// These and one more, which replaces an earlier one with its key.
     pub(crate) fn and(&self, key: String, value: &kv::Value<'_>) -> Self {
+        static MADE: Counter = Counter::new(1);
         let mut fields = Fields::default();
-        self.fields.items().iter().filter(|it| it.pair().0 != key).for_each(|it| fields.copy(it));
+        self.fields.items().iter().filter(|it| it.key() != key).for_each(|it| fields.copy(it));
         let text = value.to_string();
         let typed = (value.to_bool().map(Value::Bool))
             .or_else(|| value.to_i64().map(Value::I64))
@@ -23,7 +28,9 @@ impl Constants {
         fields.push(key.into(), typed.unwrap_or(Value::Str(&text)));
         let pairs = fields.items().iter().map(|item| item.to_kv());
         let shown: Vec<_> = pairs.map(|(key, value)| format!("{key}={value:?}")).collect();
-        Self { braced: format!("{{{}}} ", shown.join(", ")), fields }
+        // Relaxed: only uniqueness matters.
+        let number = MADE.fetch_add(1, Ordering::Relaxed);
+        Self { number, braced: format!("{{{}}} ", shown.join(", ")), fields }
     }
 
     pub(crate) fn ahead_of<'a>(&'a self, own: &'a dyn Source) -> impl Source {

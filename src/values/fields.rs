@@ -36,6 +36,11 @@ pub(crate) struct Item {
 }
 
 impl Item {
+    #[inline]
+    pub(crate) fn key(&self) -> &str {
+        &self.key
+    }
+
     /// Whether it is what an event says, and no key-value.
     #[inline]
     pub(crate) fn is_message(&self) -> bool {
@@ -77,7 +82,7 @@ impl Item {
 
 /// One bit, which equal keys share. It spares most comparisons of keys.
 #[inline(always)]
-pub(crate) fn mark_of(key: &str) -> u64 {
+fn mark_of(key: &str) -> u64 {
     let [first, last] = [key.bytes().next(), key.bytes().last()].map(|it| it.unwrap_or(0));
     1 << ((key.len() * 11 + usize::from(first) * 5 + usize::from(last)) % 64)
 }
@@ -90,7 +95,7 @@ pub(crate) struct Fields {
     len: usize,
     /// The [marks](mark_of) of its keys, and whether two of them have the same.
     marks: u64,
-    may_repeat: bool,
+    pub(crate) may_repeat: bool,
 }
 
 impl Fields {

@@ -9,5 +9,5 @@ pub(crate) mod scalar;
 mod value;
 
 pub(crate) use constants::Constants;
-pub(crate) use fields::{Fields, Item, KEPT_ROOM, mark_of};
+pub(crate) use fields::{Fields, Item, KEPT_ROOM};
 pub(crate) use value::{Value, for_each_pair_of};

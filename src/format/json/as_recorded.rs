@@ -41,12 +41,12 @@ fn of_record(
     let (items, args) = (original.map_or(&[][..], |it| it.fields.items()), entry.record.args());
     let place = items.iter().position(|item| item.is_message());
     // The key that it followed, if it did not come first.
-    let follows = place.and_then(|place| items[..place].last()).map(|item| item.pair().0);
+    let follows = place.and_then(|place| items[..place].last()).map(|item| item.key());
     let mut message = Some(Value::Unformatted(args));
     if original.is_some() && place.is_none() {
         // An event may have none, unless it has been given one.
         message = None;
-        Line::with(|text| {
+        Line::with_inner(|text| {
             text.push_args(args);
             (text.len() > 0).then(|| {
                 visit("message", Value::Formatted(&String::from_utf8_lossy(text.bytes())))
@@ -57,7 +57,7 @@ fn of_record(
     entry.for_each_pair(|key, value| {
         match (value, original.and_then(|original| original.fields.get(key))) {
             (Value::Log(_), Some(kind @ (Value::Error(_) | Value::Sources(_)))) => {
-                Line::with(|text| {
+                Line::with_inner(|text| {
                     text.push_args(&format_args!("{value}"));
                     let text = &*String::from_utf8_lossy(text.bytes());
                     visit(

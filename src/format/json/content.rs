@@ -91,16 +91,12 @@ impl Content {
         })
     }
 
-    /// If it is the same for one call site, thread and second, about how many bytes it has.
-    pub(super) fn usual_len_if_constant(self) -> Option<usize> {
-        Some(match self {
-            Self::Level | Self::Line => 6,
-            Self::Thread => 12,
-            Self::Target | Self::Module | Self::File => 28,
-            Self::SourceLocation | Self::SourceFile => 50,
-            Self::Constant(json) => json.len(),
-            _ => return None,
-        })
+    /// Whether it may differ between two records of one call site, thread and second, but for the time.
+    pub(super) fn varies(self) -> bool {
+        matches!(
+            self.key(),
+            Some(JsonKey::Message | JsonKey::Pairs | JsonKey::Spans | JsonKey::Span)
+        )
     }
 
     pub(super) fn is_flat(self) -> bool {

@@ -1,87 +1,108 @@
-//! An entry's key-values and its spans' values with each key once, as a map must have them.
+//! An entry's key-values and its spans' values with each key once, as a map must have them. A value may
+//! be lent only while it is visited, so each is written at once, and it is the bytes that are sorted.
 
 use crate::entry::Entry;
 use crate::format::Line;
-use crate::spans::Event;
-use crate::values::{Item, Value, for_each_pair_of};
-use log::kv::{self, Key};
+use crate::hint::cold_path;
+use crate::values::{Item, Value};
+use smallvec::SmallVec;
 
 /// So many pairs are sorted without allocating.
 const USUAL_PAIRS: usize = 16;
 
-enum Pair<'a> {
-    Kept(&'a Item),
-    Log(Key<'a>, kv::Value<'a>),
+/// Where a pair lies in a buffer: its key from the ninth byte on, and then what was written for it.
+#[derive(Clone, Copy)]
+struct Place {
+    /// The key's first eight bytes, which settle most comparisons.
+    rank: u64,
+    key_len: usize,
+    start: usize,
+    end: usize,
 }
 
-/// Visits the pairs by key. Of two with one key, the last counts.
-#[inline]
-pub(crate) fn for_each_sorted(entry: &Entry<'_>, mut visit: impl FnMut(&str, Value<'_>)) {
-    let (mut usual, mut many, mut count) = ([const { None }; USUAL_PAIRS], Vec::new(), 0);
-    let mut add = |pair| {
-        match usual.get_mut(count) {
-            Some(slot) => *slot = Some(pair),
-            None => many.push(Some(pair)),
-        }
-        count += 1;
-    };
-    entry.constants().iter().flat_map(|it| it.fields.items()).for_each(|it| add(Pair::Kept(it)));
-    match entry.event() {
-        Some(Event::Copied(copy)) => copy.pairs().for_each(|it| add(Pair::Kept(it))),
-        _ => for_each_pair_of(entry.record, |key, value| add(Pair::Log(key, value))),
-    }
-    let slots = if many.is_empty() {
-        &mut usual[..count]
-    } else {
-        many.splice(..0, usual);
-        &mut many[..]
-    };
-    fn key<'s>(slot: &'s Option<Pair<'_>>) -> &'s str {
-        match slot {
-            Some(Pair::Kept(item)) => item.pair().0,
-            Some(Pair::Log(key, _)) => key.as_str(),
-            None => "",
-        }
-    }
-    // Keys are short and differ early, so a loop beats a call to `memcmp`.
-    slots.sort_by(|a, b| key(a).bytes().cmp(key(b).bytes()));
-    for same in slots.chunk_by(|a, b| key(a).bytes().eq(key(b).bytes())) {
-        let (key, value) = match same.last() {
-            Some(Some(Pair::Kept(item))) => item.pair(),
-            Some(Some(Pair::Log(key, value))) => (key.as_str(), Value::Log(value)),
-            _ => continue,
+/// Has `write` write each pair, and hands that to `emit` by key. Of two with one key, the last counts.
+#[inline(always)]
+pub(crate) fn sorted(
+    entry: &Entry<'_>,
+    mut write: impl FnMut(&mut Line, &str, Value<'_>),
+    mut emit: impl FnMut(&[u8]),
+) {
+    Line::with_inner(|buffer| {
+        let mut places = SmallVec::<[Place; USUAL_PAIRS]>::new();
+        let mut add = |key: &str, value: Value<'_>| {
+            key.as_bytes().get(8..).into_iter().for_each(|rest| buffer.push(rest));
+            let start = buffer.len();
+            write(buffer, key, value);
+            places.push(Place {
+                rank: rank(key.as_bytes()),
+                key_len: key.len(),
+                start,
+                end: buffer.len(),
+            });
         };
-        visit(key, value);
+        entry
+            .constants()
+            .into_iter()
+            .for_each(|it| it.fields.iter().for_each(|(key, value)| add(key, value)));
+        entry.for_each_own_pair(add);
+        let rest = |it: &Place| {
+            (&buffer.bytes()[it.start - it.key_len.saturating_sub(8)..it.start], it.key_len)
+        };
+        let compare = |a: &Place, b: &Place| {
+            a.rank.cmp(&b.rank).then_with(|| {
+                cold_path();
+                rest(a).cmp(&rest(b))
+            })
+        };
+        places.sort_by(compare);
+        for (at, place) in places.iter().enumerate() {
+            if places.get(at + 1).is_none_or(|next| compare(place, next).is_ne()) {
+                emit(&buffer.bytes()[place.start..place.end]);
+            }
+        }
+    });
+}
+
+#[inline(always)]
+fn rank(key: &[u8]) -> u64 {
+    match (key.first_chunk(), key.first_chunk().zip(key.last_chunk())) {
+        (Some(first), _) => u64::from_be_bytes(*first),
+        (_, Some((first, last))) => {
+            u64::from(u32::from_be_bytes(*first)) << 32
+                | u64::from(u32::from_be_bytes(*last)) << (64 - 8 * key.len())
+        }
+        _ => key.iter().rfold(0, |rank, &byte| rank >> 8 | u64::from(byte) << 56),
     }
 }
 
-/// Visits the pairs, if `with_pairs`, as [`for_each_sorted`] does. Then it visits the values of the
-/// spans whose keys are new, from the innermost span on, under that span's lock.
-pub(crate) fn for_each_with_spans(
+/// As [`sorted`], if `with_pairs`. Then it does the same for the values of the spans whose keys are new,
+/// from the innermost span on, under that span's lock.
+#[inline(never)]
+pub(crate) fn with_spans(
     entry: &Entry<'_>,
     with_pairs: bool,
-    mut visit: impl FnMut(&str, Value<'_>),
+    write: &mut dyn FnMut(&mut Line, &str, Value<'_>),
+    emit: &mut dyn FnMut(&[u8]),
 ) {
-    /// Ends each key that has been visited. No UTF-8 has this byte.
+    /// Ends each key that has been written. No UTF-8 has this byte.
     const END: u8 = 0xFF;
-    let note = |keys: &mut Line, key: &str| {
-        keys.push(key.as_bytes());
-        keys.push_fixed(&[END]);
-    };
-    Line::with(|keys| {
-        if with_pairs {
-            for_each_sorted(entry, |key, value| {
-                note(keys, key);
-                visit(key, value);
-            });
-        }
+    Line::with_inner(|keys| {
+        let mut write = |keys: &mut Line, line: &mut Line, key: &str, value: Value<'_>| {
+            keys.push_str(key);
+            keys.push_fixed(&[END]);
+            write(line, key, value);
+        };
+        with_pairs
+            .then(|| sorted(entry, |line, key, value| write(keys, line, key, value), &mut *emit));
         for span in entry.span().into_iter().flat_map(|span| span.and_ancestors()) {
             span.lock(|content| {
                 for (key, value) in content.fields.distinct().map(Item::pair) {
                     let mut known = keys.bytes().split_inclusive(|&byte| byte == END);
                     if !known.any(|known| known[..known.len() - 1] == *key.as_bytes()) {
-                        note(keys, key);
-                        visit(key, value);
+                        Line::with_inner(|line| {
+                            write(keys, line, key, value);
+                            emit(line.bytes());
+                        });
                     }
                 }
             });

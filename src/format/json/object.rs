@@ -6,57 +6,26 @@ use super::values::{push_spans, push_value};
 use super::{distinct, tracing};
 use crate::clock::{Time, Zone};
 use crate::entry::Entry;
-use crate::format::prefix::{self, Key, LayoutId};
+use crate::format::prefix::{self, Key, LayoutId, Marks};
 use crate::format::timestamp::{self, Style, put_micros};
 use crate::format::{FormatOptions, Line, json_string, push_message, thread_name};
 use crate::values::Value;
 
-#[derive(Debug)]
 struct Member {
     /// `,"name":`
     lead: Box<[u8]>,
     content: Content,
+    /// It is no part of the text that is kept for each call site.
+    is_hole: bool,
 }
 
-/// Members that are written together.
-#[derive(Debug)]
-struct Run {
-    members: Vec<Member>,
-    /// If their text is kept for each call site, as a line's [`prefix`] is.
-    id: Option<LayoutId>,
-}
-
-impl Run {
-    /// Joins neighbours that can be kept, as far as they usually fit.
-    fn all_of(layout: &JsonLayout) -> Box<[Self]> {
-        let time_len =
-            matches!(layout.time, JsonTime::Spaced | JsonTime::Rfc3339 | JsonTime::Rfc3339Utc)
-                .then_some(35);
-        let (mut runs, mut room) = (Vec::<Self>::new(), 0);
-        for &(ref name, content) in layout.members.iter().filter(|(_, content)| !content.is_flat())
-        {
-            let member = Member { lead: quoted(b",", name, b":"), content };
-            let len =
-                if content == Content::Time { time_len } else { content.usual_len_if_constant() };
-            let len = len.map(|len| member.lead.len() + len);
-            if len.is_none_or(|len| len > room) {
-                runs.push(Self { members: Vec::new(), id: None });
-                room = len.map_or(0, |_| prefix::LONGEST);
-            }
-            room = room.saturating_sub(len.unwrap_or(0));
-            if let Some(run) = runs.last_mut() {
-                run.members.push(member);
-                let shows_target = run.members.iter().any(|it| it.content == Content::Target);
-                run.id = len.map(|_| LayoutId::unique(shows_target));
-            }
-        }
-        runs.into()
-    }
-}
-
-#[derive(Debug)]
 pub(super) struct Object {
-    runs: Box<[Run]>,
+    /// For that text, and for the pairs if all are constant.
+    id: LayoutId,
+    pairs_id: LayoutId,
+    members: Box<[Member]>,
+    /// There is at most one for each of the message, the pairs, the spans, the span and the time.
+    holes: Box<[Member]>,
     time: JsonTime,
     /// In quotes.
     levels: [Box<[u8]>; 5],
@@ -89,9 +58,21 @@ impl Object {
                 _ => suspects = [u64::MAX; 64],
             }
         }
+        let is_text =
+            matches!(layout.time, JsonTime::Spaced | JsonTime::Rfc3339 | JsonTime::Rfc3339Utc);
+        let members = || {
+            layout.members.iter().filter(|it| !it.1.is_flat()).map(|&(ref name, content)| Member {
+                lead: quoted(b",", name, b":"),
+                content,
+                is_hole: content.varies() || (content == Content::Time && !is_text),
+            })
+        };
         Self {
+            id: LayoutId::unique(has(Content::Target)),
+            pairs_id: LayoutId::unique(false),
             suspects,
-            runs: Run::all_of(layout),
+            members: members().collect(),
+            holes: members().filter(|it| it.is_hole).collect(),
             time: layout.time,
             levels: layout.levels.each_ref().map(|name| quoted(b"", name, b"")),
             taken,
@@ -106,27 +87,28 @@ impl Object {
         entry: &Entry<'_>,
         FormatOptions { zone, .. }: FormatOptions,
     ) {
-        let (start, time, record) = (line.len(), entry.now.time, entry.record);
-        let options = FormatOptions { zone, ..FormatOptions::default() };
-        for run in &self.runs {
-            match (run.id, &run.members[..]) {
-                (Some(id), _) if prefix::recall(line, id.under(options), time, record) => {}
-                (Some(id), members) => {
-                    self.push_and_keep(id.under(options), members, line, entry, zone)
-                }
-                (None, members) => {
-                    members.iter().for_each(|it| self.push_member(it, line, entry, zone))
-                }
-            }
+        let (start, id) =
+            (line.len(), self.id.under(FormatOptions { zone, ..FormatOptions::default() }));
+        if !prefix::with_kept(id, entry.now.time, entry.record, |text, len, marks| {
+            self.fill(line, &text[..len], marks, entry, zone)
+        }) {
+            self.keep_and_fill(id, line, entry, zone);
         }
-        let push_flat = |key: &str, value: Value<'_>| {
-            self.push_flat_key(line, key);
-            push_value(line, value);
-        };
         if self.has_flat_spans {
-            distinct::for_each_with_spans(entry, self.has_flat_pairs, push_flat);
+            let write = &mut |line: &mut Line, key: &str, value: Value<'_>| {
+                self.push_flat(line, key, value)
+            };
+            distinct::with_spans(entry, self.has_flat_pairs, write, &mut |member| {
+                line.push(member)
+            });
         } else if self.has_flat_pairs {
-            distinct::for_each_sorted(entry, push_flat);
+            self.with_pairs(line, entry, |line| {
+                distinct::sorted(
+                    entry,
+                    |line, key, value| self.push_flat(line, key, value),
+                    |member| line.push(member),
+                );
+            });
         }
         match line.len() > start {
             // In place of the first comma.
@@ -136,28 +118,60 @@ impl Object {
         line.push_fixed(b"}");
     }
 
-    #[inline(never)]
-    fn push_and_keep(
-        &self,
-        id: LayoutId,
-        members: &[Member],
-        line: &mut Line,
-        entry: &Entry<'_>,
-        zone: Zone,
-    ) {
-        let (key, start, mut time_at) =
-            (Key::new(id, entry.now.time, entry.record), line.len(), None);
-        for member in members {
-            if member.content == Content::Time {
-                // After the quote.
-                time_at = Some(line.len() - start + member.lead.len() + 1);
+    #[cold]
+    fn keep_and_fill(&self, id: LayoutId, line: &mut Line, entry: &Entry<'_>, zone: Zone) {
+        Line::with_inner(|text| {
+            let (key, mut marks) = (Key::new(id, entry.now.time, entry.record), Marks::default());
+            let mut holes = marks.holes.iter_mut();
+            for member in &self.members {
+                match member.content {
+                    // It is always there, so its key and its quotes are kept too.
+                    Content::Message => {
+                        [&member.lead[..], b"\""].into_iter().for_each(|it| text.push(it))
+                    }
+                    _ if member.is_hole => {}
+                    content => {
+                        // After the quote.
+                        let value_at = (text.len() + member.lead.len() + 1) as u32;
+                        marks.time = marks.time.or((content == Content::Time).then_some(value_at));
+                        self.push_member(member, text, entry, zone);
+                    }
+                }
+                member.is_hole.then(|| holes.next().map(|at| *at = text.len() as u32));
+                (member.content == Content::Message).then(|| text.push_fixed(b"\""));
             }
-            self.push_member(member, line, entry, zone);
-        }
-        key.into_iter().for_each(|key| prefix::keep(key, &line.bytes()[start..], time_at));
+            prefix::keep(key, text.bytes(), marks);
+            self.fill(line, text.bytes(), &marks, entry, zone);
+        });
     }
 
+    /// Adds `text` with its holes filled.
     #[inline(always)]
+    fn fill(&self, line: &mut Line, text: &[u8], marks: &Marks, entry: &Entry<'_>, zone: Zone) {
+        let mut done = 0;
+        let mut copy_up_to = |line: &mut Line, end: usize| {
+            if end > done {
+                let copy = line.extend(end - done);
+                copy.copy_from_slice(&text[done..end]);
+                marks.renew_time(copy, done, entry.now.time);
+                done = end;
+            }
+        };
+        for (hole, &at) in self.holes.iter().zip(&marks.holes) {
+            if hole.content != Content::Spans || entry.span().is_some() {
+                copy_up_to(line, at as usize);
+                match hole.content {
+                    Content::Message => {
+                        json_string::push_inside_with(line, |line| push_message(line, entry))
+                    }
+                    _ => self.push_member(hole, line, entry, zone),
+                }
+            }
+        }
+        copy_up_to(line, text.len());
+    }
+
+    #[inline(never)]
     fn push_member(&self, member: &Member, line: &mut Line, entry: &Entry<'_>, zone: Zone) {
         let before = line.len();
         line.push(&member.lead);
@@ -173,7 +187,6 @@ impl Object {
         match content {
             Content::Time => self.push_time(line, entry.now.time, zone),
             Content::Level => line.push(&self.levels[record.level() as usize - 1]),
-            Content::Message => json_string::push_with(line, |line| push_message(line, entry)),
             Content::Target => json_string::push(line, record.target().as_bytes()),
             Content::Thread => {
                 thread_name::with(|name| {
@@ -195,12 +208,12 @@ impl Object {
                 }
                 line.push_fixed(b"}");
             }
-            Content::Pairs => push_pairs(line, entry),
+            Content::Pairs => self.with_pairs(line, entry, |line| push_pairs(line, entry)),
             Content::EventFields => tracing::push_event_fields(line, entry),
             Content::Spans => push_spans(line, entry.span()),
             Content::Span => tracing::push_innermost(line, entry.span()),
             Content::EnteredSpans => tracing::push_entered(line, entry.span()),
-            Content::FlatPairs | Content::FlatSpans => {}
+            Content::Message | Content::FlatPairs | Content::FlatSpans => {}
         }
         (line.len() > before).then_some(())
     }
@@ -219,7 +232,37 @@ impl Object {
     }
 
     /// A key that already has the prefix gets another if it could be another key's, so that no two meet.
-    fn push_flat_key(&self, line: &mut Line, key: &str) {
+    #[inline(always)]
+    fn push_flat(&self, line: &mut Line, key: &str, value: Value<'_>) {
+        let is_suspect = match *key.as_bytes() {
+            [first, second, ..] => self.suspects[usize::from(first % 64)] >> (second % 64) & 1 == 1,
+            _ => true,
+        };
+        let is_taken = is_suspect && self.is_taken(key);
+        line.push_block(b",\"kv.", if is_taken { 5 } else { 2 });
+        json_string::push_inside(line, key.as_bytes());
+        line.push_fixed(b"\":");
+        push_value(line, value);
+    }
+
+    /// Has `push` add the pairs, if there are any. Constant ones alone are kept as a prefix is.
+    #[inline(always)]
+    fn with_pairs(&self, line: &mut Line, entry: &Entry<'_>, push: impl Fn(&mut Line)) {
+        let (time, record) = (entry.now.time, entry.record);
+        let id = match entry.constants() {
+            _ if entry.event().is_some() || record.key_values().count() > 0 => None,
+            Some(constants) => Some(self.pairs_id.with_constants(constants.number)),
+            None => return,
+        };
+        if !id.is_some_and(|id| prefix::recall(line, id, time, record)) {
+            let (key, start) = (id.and_then(|id| Key::new(id, time, record)), line.len());
+            push(line);
+            prefix::keep(key, &line.bytes()[start..], Marks::default());
+        }
+    }
+
+    #[cold]
+    fn is_taken(&self, key: &str) -> bool {
         let clashes = |key: &str| {
             self.taken.iter().any(|name| {
                 let (name, key) = (name.as_bytes(), key.as_bytes());
@@ -227,15 +270,7 @@ impl Object {
                 long.get(short.len()).is_none_or(|&next| next == b'.') && long.starts_with(short)
             })
         };
-        let is_suspect = match *key.as_bytes() {
-            [first, second, ..] => self.suspects[usize::from(first % 64)] >> (second % 64) & 1 == 1,
-            _ => true,
-        };
-        let is_taken = is_suspect
-            && std::iter::successors(Some(key), |key| key.strip_prefix("kv.")).any(clashes);
-        line.push(if is_taken { b",\"kv." } else { b",\"" });
-        json_string::push_inside(line, key.as_bytes());
-        line.push_fixed(b"\":");
+        std::iter::successors(Some(key), |key| key.strip_prefix("kv.")).any(clashes)
     }
 }
 
@@ -260,13 +295,15 @@ fn push_unix_time(line: &mut Line, time: Time, form: JsonTime) {
 
 fn push_pairs(line: &mut Line, entry: &Entry<'_>) {
     let start = line.len();
-    distinct::for_each_sorted(entry, |key, value| {
-        line.push(if line.len() == start { b"{" } else { b"," });
+    let write = |line: &mut Line, key: &str, value: Value<'_>| {
+        line.push_fixed(b",");
         json_string::push(line, key.as_bytes());
         line.push_fixed(b":");
         push_value(line, value);
-    });
+    };
+    distinct::sorted(entry, write, |member| line.push(member));
     if line.len() > start {
+        line.tail_mut(start)[0] = b'{';
         line.push_fixed(b"}");
     }
 }

@@ -7,9 +7,16 @@ use crate::spans::Span;
 use crate::values::{Fields, Item, Value, scalar};
 use log::kv;
 
-#[inline]
+#[inline(always)]
 pub(super) fn push_value(line: &mut Line, value: Value<'_>) {
-    let Value::Log(value) = value else { return push_scalar(line, value) };
+    match value {
+        Value::Log(value) => push_logged(line, value),
+        _ => push_scalar(line, value),
+    }
+}
+
+#[inline(never)]
+fn push_logged(line: &mut Line, value: &kv::Value<'_>) {
     let start = line.len();
     if scalar::visit(value, |scalar| push_scalar(line, scalar)).is_err() {
         line.truncate(start);
@@ -17,7 +24,7 @@ pub(super) fn push_value(line: &mut Line, value: Value<'_>) {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn push_scalar(line: &mut Line, value: Value<'_>) {
     match (value, value.text()) {
         (_, Some(text)) => json_string::push(line, text.as_bytes()),

@@ -5,19 +5,23 @@ use crate::clock;
 use crate::dispatch::{Configuration, Dispatch, Judgement, Plan, Sole, SpanUse, is_addressed};
 use crate::entry::Entry;
 use crate::format::Nature;
+use crate::os::on_heap;
 use crate::spans::{self, Event, EventCopy, Span, SpanId, Timing, copy_into, name_of};
 use crate::spec::Subject;
-use crate::values::{Fields, Value, mark_of};
+use crate::values::{Fields, Value};
 use log::{LevelFilter, Record, RecordBuilder};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 use tracing_core::Metadata;
 use tracing_core::span::{self, Attributes};
 
-#[derive(Clone)]
 pub(super) struct Front {
     pub(super) dispatch: Arc<Dispatch>,
     pub(super) span_use: SpanUse,
+    /// The addresses of sites that [have new keys](has_new_keys), which a logger's constants never change.
+    /// Relaxed throughout: they guard no memory.
+    known_sites: Box<[AtomicUsize; 1024]>,
 }
 
 /// Whether tracing-log made the event from a `log` record. All those share a call site for each
@@ -35,7 +39,11 @@ pub(super) fn deepest(live: &Configuration) -> LevelFilter {
 
 impl Front {
     pub(super) fn new(dispatch: &Arc<Dispatch>) -> Self {
-        Self { dispatch: Arc::clone(dispatch), span_use: dispatch.load().wiring.span_use }
+        Self {
+            dispatch: Arc::clone(dispatch),
+            span_use: dispatch.load().wiring.span_use,
+            known_sites: on_heap(),
+        }
     }
 
     /// Only the logger's own spec takes spans, since they show in all its outputs.
@@ -143,7 +151,13 @@ impl Front {
         let needs_no_copy = match sole.output.format.nature() {
             _ if self.span_use == SpanUse::FieldsOnly => false,
             Nature::AsRecorded if constants.is_none() => true,
-            nature => nature >= Nature::InOrder && has_new_keys(site, constants),
+            nature => {
+                nature >= Nature::Pure && {
+                    let address = std::ptr::from_ref(site).addr();
+                    let known = &self.known_sites[address / 8 % self.known_sites.len()];
+                    known.load(Ordering::Relaxed) == address || has_new_keys(site, constants, known)
+                }
+            }
         };
         needs_no_copy && {
             self.dispatch.follow_fork();
@@ -197,16 +211,24 @@ fn at<'a, 'b>(
     record.file_static(site.file()).line(site.line())
 }
 
-/// Whether no two of a site's keys are the same, and none is a constant's.
-#[inline]
-fn has_new_keys(site: &Metadata<'_>, constants: Option<&Fields>) -> bool {
-    let (keys, mut marks) = (|| site.fields().iter().map(|field| name_of(&field)), 0);
-    keys().enumerate().all(|(at, key)| {
-        let may_repeat = marks & mark_of(key) != 0;
-        marks |= mark_of(key);
-        !(may_repeat && keys().take(at).any(|earlier| earlier == key))
-            && constants.is_none_or(|constants| constants.get(key).is_none())
-    })
+/// Whether no two of a site's keys are the same, and none is a constant's. If so, it takes `known` if that is
+/// free. Sites that took it from each other would make their threads share a cache line.
+#[cold]
+fn has_new_keys(
+    site: &'static Metadata<'static>,
+    constants: Option<&Fields>,
+    known: &AtomicUsize,
+) -> bool {
+    let keys = || site.fields().iter().map(|field| name_of(&field));
+    let is_new = |(at, key)| {
+        keys().take(at).all(|earlier| earlier != key)
+            && constants.is_none_or(|it| it.get(key).is_none())
+    };
+    let are_new = keys().enumerate().all(is_new);
+    if are_new && known.load(Ordering::Relaxed) == 0 {
+        known.store(std::ptr::from_ref(site).addr(), Ordering::Relaxed);
+    }
+    are_new
 }
 
 #[inline(never)]

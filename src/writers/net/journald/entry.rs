@@ -50,7 +50,7 @@ impl Encoder {
 }
 
 fn push_field(line: &mut Line, name: &[u8], write_value: &dyn Fn(&mut Line)) {
-    Line::with(|value| {
+    Line::with_inner(|value| {
         write_value(value);
         line.push(name);
         if value.bytes().contains(&b'\n') {

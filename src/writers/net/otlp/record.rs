@@ -73,10 +73,17 @@ pub(super) fn encode(line: &mut Line, entry: &Entry<'_>, trace: Option<OtlpTrace
         SEVERITY_TEXT.bytes(line, record.level().as_str().as_bytes());
         BODY.nested(line, |line| STRING.nested(line, |line| push_message(line, entry)));
 
-        let mut attributes = Attributes { line, count: 0, trace: OtlpTraceContext::default() };
+        let (mut attributes, mut by_keys) =
+            (Attributes { line, count: 0 }, OtlpTraceContext::default());
         attributes.add_own(record);
-        distinct::for_each_with_spans(entry, true, |key, value| attributes.add_pair(key, value));
-        attributes.finish(trace);
+        let write = &mut |line: &mut Line, key: &str, value: Value<'_>| {
+            push_pair(line, key, value, &mut by_keys)
+        };
+        distinct::with_spans(entry, true, write, &mut |attribute| {
+            (!attribute.is_empty() && attributes.has_room())
+                .then(|| attributes.line.push(attribute));
+        });
+        attributes.finish(trace.filter(|it| it.trace_id != [0; 16]).unwrap_or(by_keys));
     });
 }
 
@@ -93,8 +100,6 @@ fn severity(level: Level) -> u64 {
 struct Attributes<'a> {
     line: &'a mut Line,
     count: u64,
-    /// As far as keys have given it.
-    trace: OtlpTraceContext,
 }
 
 const FILE: &str = "code.file.path";
@@ -104,12 +109,15 @@ const THREAD_ID: &str = "thread.id";
 const THREAD_NAME: &str = "thread.name";
 
 impl Attributes<'_> {
+    /// Counts one more.
+    fn has_room(&mut self) -> bool {
+        self.count += 1;
+        self.count <= MOST_ATTRIBUTES
+    }
+
     #[inline]
     fn add(&mut self, key: [&str; 2], value: impl FnOnce(&mut Line)) {
-        self.count += 1;
-        if self.count <= MOST_ATTRIBUTES {
-            ATTRIBUTE.nested(self.line, |line| key_value(line, key, value));
-        }
+        self.has_room().then(|| ATTRIBUTE.nested(self.line, |line| key_value(line, key, value)));
     }
 
     fn add_own(&mut self, record: &Record<'_>) {
@@ -129,40 +137,7 @@ impl Attributes<'_> {
         });
     }
 
-    /// A key of the user's cannot pass for one of the writer's.
-    fn prefixed(key: &str) -> [&str; 2] {
-        let is_own =
-            [FILE, LINE, MODULE, THREAD_ID, THREAD_NAME].contains(&key.trim_start_matches("kv."));
-        [if is_own { "kv." } else { "" }, key]
-    }
-
-    fn add_pair(&mut self, key: &str, value: Value<'_>) {
-        let Value::Log(value) = value else { return self.add_scalar(key, value) };
-        let (start, count) = (self.line.len(), self.count);
-        if scalar::visit(value, |scalar| self.add_scalar(key, scalar)).is_err() {
-            self.line.truncate(start);
-            self.count = count;
-            self.add(Self::prefixed(key), |line| match serde_json::to_value(value) {
-                Ok(json) => push_json(line, &json, DEEPEST_VALUE),
-                Err(_) => push_scalar(line, Value::Log(value)),
-            });
-        }
-    }
-
-    fn add_scalar(&mut self, key: &str, value: Value<'_>) {
-        let is_taken = match key {
-            "trace_id" => from_hex(&value).map(|id| self.trace.trace_id = id),
-            "span_id" => from_hex(&value).map(|id| self.trace.span_id = id),
-            "trace_flags" => from_hex(&value).map(|[flags]| self.trace.flags = flags),
-            _ => None,
-        };
-        if is_taken.is_none() {
-            self.add(Self::prefixed(key), |line| push_scalar(line, value));
-        }
-    }
-
-    fn finish(mut self, given: Option<OtlpTraceContext>) {
-        let trace = given.filter(|it| it.trace_id != [0; 16]).unwrap_or(self.trace);
+    fn finish(mut self, trace: OtlpTraceContext) {
         let span = u64::from_be_bytes(trace.span_id);
         if trace.trace_id != [0; 16] {
             TRACE_ID.bytes(self.line, &trace.trace_id);
@@ -180,9 +155,38 @@ impl Attributes<'_> {
     }
 }
 
+/// Adds a pair's attribute, unless it is a part of the `trace`.
+fn push_pair(line: &mut Line, key: &str, value: Value<'_>, trace: &mut OtlpTraceContext) {
+    // A key of the user's cannot pass for one of the writer's.
+    let is_own =
+        [FILE, LINE, MODULE, THREAD_ID, THREAD_NAME].contains(&key.trim_start_matches("kv."));
+    let attribute = |line: &mut Line, write: &dyn Fn(&mut Line)| {
+        ATTRIBUTE
+            .nested(line, |line| key_value(line, [if is_own { "kv." } else { "" }, key], write));
+    };
+    let start = line.len();
+    let is_taken = match (key, value) {
+        (_, Value::Log(inner)) => {
+            if scalar::visit(inner, |scalar| push_pair(line, key, scalar, trace)).is_err() {
+                line.truncate(start);
+                attribute(line, &|line| match serde_json::to_value(inner) {
+                    Ok(json) => push_json(line, &json, DEEPEST_VALUE),
+                    Err(_) => push_scalar(line, value),
+                });
+            }
+            return;
+        }
+        ("trace_id", _) => from_hex(&value).map(|id| trace.trace_id = id),
+        ("span_id", _) => from_hex(&value).map(|id| trace.span_id = id),
+        ("trace_flags", _) => from_hex(&value).map(|[flags]| trace.flags = flags),
+        _ => None,
+    };
+    is_taken.unwrap_or_else(|| attribute(line, &|line| push_scalar(line, value)));
+}
+
 /// The bytes of a text that is just so many pairs of hexadecimal digits.
 fn from_hex<const N: usize>(value: &Value<'_>) -> Option<[u8; N]> {
-    Line::with(|text| {
+    Line::with_inner(|text| {
         value.is_text().then(|| push_display(text, *value))?;
         let (mut bytes, digit) = ([0; N], |byte: u8| char::from(byte).to_digit(16));
         (text.len() == 2 * N).then_some(())?;

@@ -68,6 +68,6 @@ impl Field {
 fn put_long_length(line: &mut Line, start: usize, len: usize) {
     let (bytes, size) = varint(len as u64);
     line.extend(size - 1);
-    line.open_gap(start, size - 1);
+    line.move_to_end(start..start + len);
     line.tail_mut(start - 1)[..size].copy_from_slice(&bytes[..size]);
 }

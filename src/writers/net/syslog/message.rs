@@ -46,7 +46,7 @@ fn token_bytes(name: &str, longest: usize, banned: &str) -> impl Iterator<Item =
 
 impl Encoder {
     pub(super) fn encode(&self, line: &mut Line, entry: &Entry<'_>) {
-        Line::with(|text| {
+        Line::with_inner(|text| {
             self.format.encode(text, entry);
             self.push_header(line, entry, text.len());
             push_escaped(line, text.bytes(), b"", self.limit);
@@ -101,7 +101,7 @@ impl Encoder {
             message.push(b" ");
             name().for_each(|byte| message.push(&[byte]));
             message.push(b"=\"");
-            Line::with(|text| {
+            Line::with_inner(|text| {
                 text.push_args(&format_args!("{value}"));
                 push_escaped(message, text.bytes(), b"\"\\]", end);
             });
