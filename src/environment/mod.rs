@@ -59,15 +59,18 @@ impl Environment {
         match crate::os::variable(name)?.into_string() {
             Ok(value) => Some(value.trim_end_matches('\r').to_owned()),
             Err(value) => {
-                self.complain(
-                    name,
-                    &value.to_string_lossy(),
-                    &"it is not valid Unicode",
-                    &"using the default",
-                );
+                let cause = "it is not valid Unicode";
+                self.complain(name, &value.to_string_lossy(), &cause, &"using the default");
                 None
             }
         }
+    }
+
+    /// Says why the value of `name`, which is readable, has no effect.
+    #[inline(never)]
+    fn overrule(&mut self, name: &str, cause: &dyn Display, remedy: &str) {
+        let value = self.text(name).unwrap_or_default();
+        self.complain(name, &value, cause, &remedy);
     }
 
     /// The parsed value; `None` if it is unset, blank or bad.
@@ -111,12 +114,8 @@ impl Environment {
         let mut spec = spec.or_default_level(elsewhere);
         causes.extend(spec.take_doubts());
         if !causes.is_empty() {
-            self.complain(
-                name,
-                value,
-                &causes.join("; "),
-                &format_args!("using {}", quoted(&spec.to_string())),
-            );
+            let remedy = format!("using {}", quoted(&spec.to_string()));
+            self.complain(name, value, &causes.join("; "), &remedy);
         }
         spec
     }
@@ -126,20 +125,18 @@ impl Environment {
         // A path need not be Unicode.
         let value = value.to_str().map_or(&*value, |text| text.trim().as_ref());
         match value.to_ascii_lowercase().to_str() {
-            Some("" | "stderr") => LogTo::Stream(Stream::Stderr),
-            Some("stdout") => LogTo::Stream(Stream::Stdout),
-            _ => {
-                match with_home_expanded(Path::new(value)).map(|path| FileSpec::exactly(&path)) {
-                    Some(Ok(file)) => return LogTo::File(file),
-                    Some(Err(error)) => self.notices.push(unusable_file(&error)),
-                    None => {
-                        let cause = "the home folder is unknown, so set HOME or give a full path";
-                        self.complain(FILE, &value.to_string_lossy(), &cause, &"using stderr");
-                    }
+            Some("" | "stderr") => {}
+            Some("stdout") => return LogTo::Stream(Stream::Stdout),
+            _ => match with_home_expanded(Path::new(value)).map(|path| FileSpec::exactly(&path)) {
+                Some(Ok(file)) => return LogTo::File(file),
+                Some(Err(error)) => self.notices.push(unusable_file(&error)),
+                None => {
+                    let cause = "the home folder is unknown, so set HOME or give a full path";
+                    self.complain(FILE, &value.to_string_lossy(), &cause, &"using stderr");
                 }
-                LogTo::Stream(Stream::Stderr)
-            }
+            },
         }
+        LogTo::Stream(Stream::Stderr)
     }
 
     fn write_modes(&mut self) -> WriteModes {
@@ -169,18 +166,12 @@ impl Environment {
     fn recorder(&mut self) -> Option<(LogSpecification, usize)> {
         const SIZE: &str = "RUST_LOG_RECORDER_SIZE";
         let size = self.parsed(SIZE, &"a size from 16KiB to 256MiB", &"using 1MiB", |text| {
-            usize::try_from(parse_size(text)?)
-                .ok()
-                .filter(|size| (16_000..=MAX_BUFFER).contains(size))
+            let size = usize::try_from(parse_size(text)?).ok();
+            size.filter(|size| (16_000..=MAX_BUFFER).contains(size))
         });
         let Some(value) = self.text(RECORDER).filter(|value| !spec::is_blank(value)) else {
-            let value = self.text(SIZE).filter(|_| size.is_some())?;
-            self.complain(
-                SIZE,
-                &value,
-                &format_args!("it has no effect without {RECORDER}"),
-                &"ignoring it",
-            );
+            size?;
+            self.overrule(SIZE, &"it has no effect without RUST_LOG_RECORDER", "ignoring it");
             return None;
         };
         // `1` is a level too, but here it is surely meant as a switch.
@@ -220,24 +211,15 @@ impl Environment {
             "a number of files such as 7, an age such as 30d, a size such as 2GB, or one of each";
         let retention = self.parsed(KEEP, &expected, &"keeping all files", parse_retention);
         let compress = self.switch(COMPRESS);
-        for (name, _) in [(KEEP, retention.is_some()), (COMPRESS, compress)]
-            .into_iter()
-            .filter(|&(_, set)| set && is_unset)
-        {
-            let value = self.text(name).unwrap_or_default();
-            self.complain(
-                name,
-                &value,
-                &format_args!("it has no effect without {ROTATE}"),
-                &"ignoring it",
-            );
+        for (name, is_set) in [(KEEP, retention.is_some()), (COMPRESS, compress)] {
+            let cause = "it has no effect without RUST_LOG_ROTATE";
+            (is_set && is_unset).then(|| self.overrule(name, &cause, "ignoring it"));
         }
         let (criterion, mut retention) = (criterion?, retention.unwrap_or(Retention::ALL));
         if compress && cfg!(feature = "compress") {
             retention = Retention { plain: 0, compressed: retention.plain, ..retention };
         } else if compress {
-            let value = self.text(COMPRESS).unwrap_or_default();
-            self.complain(COMPRESS, &value, &built_without("compress"), &"not compressing");
+            self.overrule(COMPRESS, &built_without("compress"), "not compressing");
         }
         Some(Rotation { criterion, names: Names::keeping_the_name(), retention })
     }
@@ -250,10 +232,7 @@ fn with_home_expanded(path: &Path) -> Option<PathBuf> {
     let Some(rest) = names.iter().find_map(|name| path.strip_prefix(name).ok()) else {
         return Some(path.to_owned());
     };
-    #[allow(
-        deprecated,
-        reason = "it is right since Rust 1.85, and no longer deprecated since 1.87"
-    )]
+    #[allow(deprecated, reason = "it is right since Rust 1.85, and deprecated only until 1.87")]
     let home = std::env::home_dir().filter(|home| home.is_absolute())?;
     Some(home.join(rest))
 }

@@ -3,9 +3,8 @@
 use super::field::{Field, StandIns};
 use super::layout::{Layout, Part};
 use super::timestamp::Style;
-use super::{Body, DeferredNow, FormatFunction, function};
-use log::Record;
-use std::io::{self, Write};
+use super::{Body, FormatOptions, Line, function};
+use crate::entry::Entry;
 use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Copy)]
@@ -70,9 +69,8 @@ impl Piece {
         match (self, coloring) {
             (Self::Text(text), _) => parts.push(Part::text(text)),
             (Self::Tinted(field), Coloring::Colored) if coloring.can_exist() => {
-                parts.extend(
-                    [Part::Color(0), Part::Field(field, None), Part::Color(1)].map(Part::painted),
-                );
+                let tinted = [Part::Color(0), Part::Field(field, None), Part::Color(1)];
+                parts.extend(tinted.map(Part::painted));
             }
             (Self::Plain(field) | Self::Tinted(field), _) => parts.push(Part::Field(field, None)),
         }
@@ -101,43 +99,16 @@ fn layout(shape: Shape, coloring: Coloring) -> &'static Arc<Layout> {
     })
 }
 
-#[inline(never)]
-fn write(
-    layout: &Layout,
-    out: &mut dyn Write,
-    now: &mut DeferredNow,
-    record: &Record<'_>,
-) -> io::Result<()> {
-    function::serve(
-        &|line, entry, options| layout.render_apart(line, entry, options),
-        out,
-        now,
-        record,
-    )
+fn by(layout: &Layout) -> impl Fn(&mut Line, &Entry<'_>, FormatOptions) {
+    |line, entry, options| layout.render_apart(line, entry, options)
 }
 
 macro_rules! built_in {
-    ($($(#[doc = $doc:literal])* $name:ident: $shape:ident, $coloring:ident;)*) => {
-        $(
-            $(#[doc = $doc])*
-            ///
-            /// # Errors
-            /// Only those of `out`.
-            // One copy of the function, and so one address for `recognise` to find.
-            #[inline(never)]
-            pub fn $name(out: &mut dyn Write, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
-                write(layout(Shape::$shape, Coloring::$coloring), out, now, record)
-            }
-        )*
-
-        pub(super) fn recognise(function: FormatFunction) -> Option<Body> {
-            $(
-                if Coloring::$coloring.can_exist() && std::ptr::fn_addr_eq(function, $name as FormatFunction) {
-                    return Some(Body::Layout(Arc::clone(layout(Shape::$shape, Coloring::$coloring))));
-                }
-            )*
-            None
-        }
+    ($($(#[$doc:meta])* $name:ident: $shape:ident, $coloring:ident;)*) => {
+        function::format_functions! {$(
+            $(#[$doc])* $name: by(layout(Shape::$shape, Coloring::$coloring))
+                => Coloring::$coloring.can_exist().then(|| Body::Layout(Arc::clone(layout(Shape::$shape, Coloring::$coloring))));
+        )*}
     };
 }
 

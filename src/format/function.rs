@@ -56,3 +56,27 @@ pub(super) fn serve(
         })
     })
 }
+
+/// Declares format functions, each by how it encodes and by the body that the logger uses in its place; and the
+/// `recognise` that finds that.
+macro_rules! format_functions {
+    ($($(#[$doc:meta])* $name:ident: $encode:expr => $body:expr;)*) => {
+        $(
+            $(#[$doc])*
+            ///
+            /// # Errors
+            /// Only those of `out`.
+            // One copy of the function, and so one address to recognise.
+            #[inline(never)]
+            pub fn $name(out: &mut dyn std::io::Write, now: &mut crate::DeferredNow, record: &log::Record<'_>) -> std::io::Result<()> {
+                crate::format::function::serve(&$encode, out, now, record)
+            }
+        )*
+
+        pub(in crate::format) fn recognise(function: crate::FormatFunction) -> Option<Body> {
+            let is = |known: crate::FormatFunction| std::ptr::fn_addr_eq(known, function);
+            $(if is($name) { $body } else)* { None }
+        }
+    };
+}
+pub(super) use format_functions;

@@ -3,41 +3,25 @@
 use super::scope::{self, trimmed};
 use super::text::push_debug;
 use super::timestamp::{self, Style};
-use super::{Body, DeferredNow, FormatFunction, FormatOptions, Line, Nature};
+use super::{Body, FormatOptions, Line, Nature};
 use super::{function, json_string, push_message, thread_name};
 use crate::entry::Entry;
 use crate::spans::Span;
 use crate::values::{Fields, Item, Value, scalar};
-use log::Record;
-use std::io::{self, Write};
 
 const OWN_KEYS: [&str; 7] = ["time", "level", "thread", "target", "file", "line", "msg"];
 
-/// A line of logfmt:
-///
-/// ```text
-/// time=2026-03-14T09:26:53.589793+01:00 level=info thread=main target=app::db file=src/db.rs line=42 msg="connected" n=1
-/// ```
-///
-/// Text is quoted, with JSON's escapes, unless it is one plain word that could not be taken for a
-/// number, a boolean or `null`. Keys cannot be quoted, so what may not stand in one becomes `_`, and
-/// one that the line uses itself gets `kv.` in front.
-///
-/// # Errors
-/// Only those of `out`.
-// One copy of the function, and so one address to recognise.
-#[inline(never)]
-pub fn logfmt_format(
-    out: &mut dyn Write,
-    now: &mut DeferredNow,
-    record: &Record<'_>,
-) -> io::Result<()> {
-    function::serve(&encode, out, now, record)
-}
-
-pub(super) fn recognise(function: FormatFunction) -> Option<Body> {
-    let is_ours = std::ptr::fn_addr_eq(function, logfmt_format as FormatFunction);
-    is_ours.then(|| Body::code(Nature::Pure, encode))
+function::format_functions! {
+    /// A line of logfmt:
+    ///
+    /// ```text
+    /// time=2026-03-14T09:26:53.589793+01:00 level=info thread=main target=app::db file=src/db.rs line=42 msg="connected" n=1
+    /// ```
+    ///
+    /// Text is quoted, with JSON's escapes, unless it is one plain word that could not be taken for a
+    /// number, a boolean or `null`. Keys cannot be quoted, so what may not stand in one becomes `_`, and
+    /// one that the line uses itself gets `kv.` in front.
+    logfmt_format: encode => Some(Body::code(Nature::Pure, encode));
 }
 
 fn encode(line: &mut Line, entry: &Entry<'_>, options: FormatOptions) {

@@ -18,7 +18,7 @@ const SLOTS: usize = 64;
 /// A usual prefix is copied as one block of this size.
 const BLOCK: usize = 128;
 /// A longer one is not kept.
-const LONGEST: usize = 3 * BLOCK;
+pub(super) const LONGEST: usize = 3 * BLOCK;
 
 /// A layout with the options that change its prefix, in one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,7 +92,7 @@ impl Key {
 pub(super) struct Marks {
     /// Of the timestamp, if there is one.
     pub(super) time: Option<u32>,
-    /// Where a JSON line's varying members go.
+    /// Where a JSON line's varying members go; or where the steps of a recipe for its pairs begin.
     pub(super) holes: [u32; 5],
 }
 

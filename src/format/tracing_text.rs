@@ -4,46 +4,27 @@ use super::escape::{escape_from, push_harmless};
 use super::json::as_recorded;
 use super::scope::{self, Style};
 use super::text::push_debug;
-use super::{
-    Body, DeferredNow, FormatFunction, FormatOptions, Line, Nature, function, json_string,
-    timestamp,
-};
+use super::{Body, FormatOptions, Line, Nature, function, json_string, timestamp};
 use crate::clock::Zone;
 use crate::entry::Entry;
 use crate::values::{Fields, Value};
-use log::Record;
-use std::io::{self, Write};
 
-/// The line that tracing-subscriber writes by default, without its colours:
-///
-/// ```text
-/// 2026-03-14T08:26:53.589793Z  INFO request{id=7}:db: app::sql: done rows=3 user="bob"
-/// ```
-///
-/// The time is always in UTC. `RUST_LOG_FORMAT=tracing` chooses it too.
-///
-/// ```
-/// use logspool::tracing_bridge::tracing_format;
-///
-/// logspool::Logger::try_with_str("info")?.format(tracing_format).with_tracing().start()?;
-/// # Ok::<(), logspool::Error>(())
-/// ```
-///
-/// # Errors
-/// Only those of `out`.
-// One copy of the function, and so one address to recognise.
-#[inline(never)]
-pub fn tracing_format(
-    out: &mut dyn Write,
-    now: &mut DeferredNow,
-    record: &Record<'_>,
-) -> io::Result<()> {
-    function::serve(&encode, out, now, record)
-}
-
-pub(super) fn recognise(function: FormatFunction) -> Option<Body> {
-    let is_ours = std::ptr::fn_addr_eq(function, tracing_format as FormatFunction);
-    is_ours.then(|| Body::code(Nature::AsRecorded, encode))
+function::format_functions! {
+    /// The line that tracing-subscriber writes by default, without its colours:
+    ///
+    /// ```text
+    /// 2026-03-14T08:26:53.589793Z  INFO request{id=7}:db: app::sql: done rows=3 user="bob"
+    /// ```
+    ///
+    /// The time is always in UTC. `RUST_LOG_FORMAT=tracing` chooses it too.
+    ///
+    /// ```
+    /// use logspool::tracing_bridge::tracing_format;
+    ///
+    /// logspool::Logger::try_with_str("info")?.format(tracing_format).with_tracing().start()?;
+    /// # Ok::<(), logspool::Error>(())
+    /// ```
+    tracing_format: encode => Some(Body::code(Nature::AsRecorded, encode));
 }
 
 fn encode(line: &mut Line, entry: &Entry<'_>, options: FormatOptions) {

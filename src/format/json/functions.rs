@@ -3,65 +3,44 @@
 use super::JsonLayout;
 use super::object::Object;
 use crate::Error;
-use crate::format::{Body, DeferredNow, FormatFunction, Nature, Template, function};
+use crate::entry::Entry;
+use crate::format::{Body, FormatOptions, Line, Nature, Template, function};
 use crate::notice::quoted;
 use crate::spans;
-use log::Record;
-use std::io::{self, Write};
+use std::borrow::Borrow;
 use std::sync::OnceLock;
 
-/// A JSON object:
-///
-/// ```text
-/// {"level":"INFO","timestamp":"2026-03-14 09:26:53.589793 +01:00","thread":"main","module_path":"app::db","file":"src/db.rs","line":42,"kv":{"n":1},"text":"connected"}
-/// ```
-///
-/// What a record lacks is left out. Key-values are sorted by key, and of two with one key the last
-/// counts. A value is what serde_json makes of it, so a float that is not finite is `null`.
-/// [`JsonLayout`] makes other layouts.
-///
-/// # Errors
-/// Only those of `out`.
-// One copy of the function, and so one address to recognise.
-#[inline(never)]
-pub fn json_format(
-    out: &mut dyn Write,
-    now: &mut DeferredNow,
-    record: &Record<'_>,
-) -> io::Result<()> {
-    function::serve(&|line, entry, options| usual().render(line, entry, options), out, now, record)
+function::format_functions! {
+    /// A JSON object:
+    ///
+    /// ```text
+    /// {"level":"INFO","timestamp":"2026-03-14 09:26:53.589793 +01:00","thread":"main","module_path":"app::db","file":"src/db.rs","line":42,"kv":{"n":1},"text":"connected"}
+    /// ```
+    ///
+    /// What a record lacks is left out. Key-values are sorted by key, and of two with one key the last
+    /// counts. A value is what serde_json makes of it, so a float that is not finite is `null`.
+    /// [`JsonLayout`] makes other layouts.
+    json_format: by(usual()) => Some(Body::code(Nature::Pure, by(usual())));
+
+    /// The JSON that tracing-subscriber writes by default:
+    ///
+    /// ```text
+    /// {"timestamp":"2026-03-14T08:26:53.589793Z","level":"INFO","fields":{"message":"done","rows":3},"target":"app::sql","span":{"id":7,"name":"request"},"spans":[{"id":7,"name":"request"}]}
+    /// ```
+    ///
+    /// The time is always in UTC. `RUST_LOG_FORMAT=tracing-json` chooses it too.
+    ///
+    /// ```
+    /// use logspool::tracing_bridge::tracing_json_format;
+    ///
+    /// logspool::Logger::try_with_str("info")?.format(tracing_json_format).with_tracing().start()?;
+    /// # Ok::<(), logspool::Error>(())
+    /// ```
+    tracing_json_format: by(tracings()) => spans::CAN_EXIST.then(|| Body::code(Nature::Pure, by(tracings())));
 }
 
-/// The JSON that tracing-subscriber writes by default:
-///
-/// ```text
-/// {"timestamp":"2026-03-14T08:26:53.589793Z","level":"INFO","fields":{"message":"done","rows":3},"target":"app::sql","span":{"id":7,"name":"request"},"spans":[{"id":7,"name":"request"}]}
-/// ```
-///
-/// The time is always in UTC. `RUST_LOG_FORMAT=tracing-json` chooses it too.
-///
-/// ```
-/// use logspool::tracing_bridge::tracing_json_format;
-///
-/// logspool::Logger::try_with_str("info")?.format(tracing_json_format).with_tracing().start()?;
-/// # Ok::<(), logspool::Error>(())
-/// ```
-///
-/// # Errors
-/// Only those of `out`.
-// One copy of the function, and so one address to recognise.
-#[inline(never)]
-pub fn tracing_json_format(
-    out: &mut dyn Write,
-    now: &mut DeferredNow,
-    record: &Record<'_>,
-) -> io::Result<()> {
-    function::serve(
-        &|line, entry, options| tracings().render(line, entry, options),
-        out,
-        now,
-        record,
-    )
+fn by(object: impl Borrow<Object>) -> impl Fn(&mut Line, &Entry<'_>, FormatOptions) {
+    move |line, entry, options| object.borrow().render(line, entry, options)
 }
 
 fn usual() -> &'static Object {
@@ -80,14 +59,6 @@ fn once(cell: &OnceLock<Object>, layout: fn() -> JsonLayout) -> &Object {
         let compiled = Object::new(&layout());
         cell.get_or_init(|| compiled)
     })
-}
-
-pub(in crate::format) fn recognise(function: FormatFunction) -> Option<Body> {
-    let is = |known: FormatFunction| std::ptr::fn_addr_eq(known, function);
-    let object = is(json_format)
-        .then(usual)
-        .or((spans::CAN_EXIST && is(tracing_json_format)).then(tracings))?;
-    Some(Body::code(Nature::Pure, |line, entry, options| object.render(line, entry, options)))
 }
 
 impl JsonLayout {
@@ -110,10 +81,6 @@ impl JsonLayout {
     }
 
     pub(crate) fn compile(&self) -> Template {
-        let object = Object::new(self);
-        let body = Body::code(Nature::Pure, move |line, entry, options| {
-            object.render(line, entry, options)
-        });
-        Template { body, colored: None }
+        Template { body: Body::code(Nature::Pure, by(Object::new(self))), colored: None }
     }
 }

@@ -6,6 +6,7 @@ mod content;
 pub(crate) mod distinct;
 mod functions;
 mod object;
+mod pairs;
 mod tracing;
 mod values;
 

@@ -2,6 +2,7 @@
 
 use super::builder::{JsonLayout, JsonTime};
 use super::content::Content;
+use super::pairs::Pairs;
 use super::values::{push_spans, push_value};
 use super::{distinct, tracing};
 use crate::clock::{Time, Zone};
@@ -20,7 +21,7 @@ struct Member {
 }
 
 pub(super) struct Object {
-    /// For that text, and for the pairs if all are constant.
+    /// For that text, and for the pairs' recipe.
     id: LayoutId,
     pairs_id: LayoutId,
     members: Box<[Member]>,
@@ -31,11 +32,18 @@ pub(super) struct Object {
     levels: [Box<[u8]>; 5],
     /// The names that no flat key may have.
     taken: Box<[Box<str>]>,
-    /// For each first byte of a key, modulo 64, the second ones with which it might be taken.
-    suspects: [u64; 64],
     /// Flat members come last, and share what they have written.
     has_flat_pairs: bool,
     has_flat_spans: bool,
+    /// It has the pairs in an object, or flat but without the spans.
+    has_recipe: bool,
+}
+
+/// What one line is made from.
+struct Source<'a> {
+    entry: &'a Entry<'a>,
+    pairs: &'a Pairs<'a>,
+    zone: Zone,
 }
 
 fn quoted(before: &[u8], text: &str, after: &[u8]) -> Box<[u8]> {
@@ -49,15 +57,6 @@ fn quoted(before: &[u8], text: &str, after: &[u8]) -> Box<[u8]> {
 impl Object {
     pub(super) fn new(layout: &JsonLayout) -> Self {
         let has = |flat| layout.members.iter().any(|&(_, content)| content == flat);
-        let taken: Box<[Box<str>]> =
-            layout.names().chain(layout.reserved.iter().copied()).map(Box::from).collect();
-        let mut suspects = [0; 64];
-        for name in taken.iter().map(|name| name.as_bytes()).chain([&b"kv."[..]]) {
-            match *name {
-                [first, second, ..] => suspects[usize::from(first % 64)] |= 1 << (second % 64),
-                _ => suspects = [u64::MAX; 64],
-            }
-        }
         let is_text =
             matches!(layout.time, JsonTime::Spaced | JsonTime::Rfc3339 | JsonTime::Rfc3339Utc);
         let members = || {
@@ -70,85 +69,81 @@ impl Object {
         Self {
             id: LayoutId::unique(has(Content::Target)),
             pairs_id: LayoutId::unique(false),
-            suspects,
             members: members().collect(),
             holes: members().filter(|it| it.is_hole).collect(),
             time: layout.time,
             levels: layout.levels.each_ref().map(|name| quoted(b"", name, b"")),
-            taken,
+            taken: layout.names().chain(layout.reserved.iter().copied()).map(Box::from).collect(),
             has_flat_pairs: has(Content::FlatPairs),
             has_flat_spans: has(Content::FlatSpans),
+            has_recipe: has(Content::Pairs)
+                || (has(Content::FlatPairs) && !has(Content::FlatSpans)),
         }
     }
 
-    pub(super) fn render(
-        &self,
-        line: &mut Line,
-        entry: &Entry<'_>,
-        FormatOptions { zone, .. }: FormatOptions,
-    ) {
-        let (start, id) =
-            (line.len(), self.id.under(FormatOptions { zone, ..FormatOptions::default() }));
-        if !prefix::with_kept(id, entry.now.time, entry.record, |text, len, marks| {
-            self.fill(line, &text[..len], marks, entry, zone)
-        }) {
-            self.keep_and_fill(id, line, entry, zone);
+    pub(super) fn render(&self, line: &mut Line, entry: &Entry<'_>, options: FormatOptions) {
+        let mut render = |pairs: &Pairs<'_>| {
+            self.render_from(line, &Source { entry, pairs, zone: options.zone });
+        };
+        let has_pairs = entry.event().is_some() || entry.record.key_values().count() > 0;
+        if has_pairs && self.has_recipe {
+            Pairs::of(entry, render)
+        } else {
+            render(&Pairs::default())
+        }
+    }
+
+    fn render_from(&self, line: &mut Line, source @ &Source { entry, pairs, zone }: &Source<'_>) {
+        let (start, options) = (line.len(), FormatOptions { zone, ..FormatOptions::default() });
+        let fill = |text: &[u8; prefix::LONGEST], len, marks: &Marks| {
+            self.fill(line, &text[..len], marks, source)
+        };
+        if !prefix::with_kept(self.id.under(options), entry.now.time, entry.record, fill) {
+            self.keep_and_fill(self.id.under(options), line, source);
         }
         if self.has_flat_spans {
             let write = &mut |line: &mut Line, key: &str, value: Value<'_>| {
-                self.push_flat(line, key, value)
+                self.push_flat_key(line, key.as_bytes());
+                push_value(line, value);
             };
-            distinct::with_spans(entry, self.has_flat_pairs, write, &mut |member| {
-                line.push(member)
-            });
+            distinct::with_spans(entry, self.has_flat_pairs, write, &mut |it| line.push(it));
         } else if self.has_flat_pairs {
-            self.with_pairs(line, entry, |line| {
-                distinct::sorted(
-                    entry,
-                    |line, key, value| self.push_flat(line, key, value),
-                    |member| line.push(member),
-                );
-            });
+            pairs.push(line, entry, self.pairs_id, &|line, key| self.push_flat_key(line, key));
         }
-        match line.len() > start {
-            // In place of the first comma.
-            true => line.tail_mut(start)[0] = b'{',
-            false => line.push_fixed(b"{"),
-        }
-        line.push_fixed(b"}");
+        (line.len() == start).then(|| line.push_fixed(b","));
+        enclose(line, start);
     }
 
     #[cold]
-    fn keep_and_fill(&self, id: LayoutId, line: &mut Line, entry: &Entry<'_>, zone: Zone) {
+    fn keep_and_fill(&self, id: LayoutId, line: &mut Line, source: &Source<'_>) {
+        let key = Key::new(id, source.entry.now.time, source.entry.record);
         Line::with_inner(|text| {
-            let (key, mut marks) = (Key::new(id, entry.now.time, entry.record), Marks::default());
+            let mut marks = Marks::default();
             let mut holes = marks.holes.iter_mut();
             for member in &self.members {
                 match member.content {
                     // It is always there, so its key and its quotes are kept too.
-                    Content::Message => {
-                        [&member.lead[..], b"\""].into_iter().for_each(|it| text.push(it))
-                    }
+                    Content::Message => [&*member.lead, b"\""].iter().for_each(|it| text.push(it)),
                     _ if member.is_hole => {}
                     content => {
                         // After the quote.
                         let value_at = (text.len() + member.lead.len() + 1) as u32;
                         marks.time = marks.time.or((content == Content::Time).then_some(value_at));
-                        self.push_member(member, text, entry, zone);
+                        self.push_member(member, text, source);
                     }
                 }
                 member.is_hole.then(|| holes.next().map(|at| *at = text.len() as u32));
                 (member.content == Content::Message).then(|| text.push_fixed(b"\""));
             }
             prefix::keep(key, text.bytes(), marks);
-            self.fill(line, text.bytes(), &marks, entry, zone);
+            self.fill(line, text.bytes(), &marks, source);
         });
     }
 
     /// Adds `text` with its holes filled.
     #[inline(always)]
-    fn fill(&self, line: &mut Line, text: &[u8], marks: &Marks, entry: &Entry<'_>, zone: Zone) {
-        let mut done = 0;
+    fn fill(&self, line: &mut Line, text: &[u8], marks: &Marks, source: &Source<'_>) {
+        let (mut done, entry) = (0, source.entry);
         let mut copy_up_to = |line: &mut Line, end: usize| {
             if end > done {
                 let copy = line.extend(end - done);
@@ -161,10 +156,11 @@ impl Object {
             if hole.content != Content::Spans || entry.span().is_some() {
                 copy_up_to(line, at as usize);
                 match hole.content {
-                    Content::Message => {
-                        json_string::push_inside_with(line, |line| push_message(line, entry))
-                    }
-                    _ => self.push_member(hole, line, entry, zone),
+                    Content::Message => match source.pairs.message {
+                        Some(text) => json_string::push_inside(line, text),
+                        None => json_string::push_inside_with(line, |it| push_message(it, entry)),
+                    },
+                    _ => self.push_member(hole, line, source),
                 }
             }
         }
@@ -172,27 +168,24 @@ impl Object {
     }
 
     #[inline(never)]
-    fn push_member(&self, member: &Member, line: &mut Line, entry: &Entry<'_>, zone: Zone) {
+    fn push_member(&self, member: &Member, line: &mut Line, source: &Source<'_>) {
         let before = line.len();
         line.push(&member.lead);
-        if self.push(member.content, line, entry, zone).is_none() {
+        if self.push(member.content, line, source).is_none() {
             line.truncate(before);
         }
     }
 
     /// `None` if the record has no such thing.
     #[inline(always)]
-    fn push(&self, content: Content, line: &mut Line, entry: &Entry<'_>, zone: Zone) -> Option<()> {
-        let (before, record) = (line.len(), entry.record);
+    fn push(&self, content: Content, line: &mut Line, source: &Source<'_>) -> Option<()> {
+        let Source { entry: entry @ Entry { record, .. }, pairs, zone } = *source;
+        let before = line.len();
         match content {
             Content::Time => self.push_time(line, entry.now.time, zone),
             Content::Level => line.push(&self.levels[record.level() as usize - 1]),
             Content::Target => json_string::push(line, record.target().as_bytes()),
-            Content::Thread => {
-                thread_name::with(|name| {
-                    name.into_iter().for_each(|it| json_string::push(line, it))
-                });
-            }
+            Content::Thread => thread_name::with(|it| _ = it.map(|it| json_string::push(line, it))),
             Content::Module => json_string::push(line, record.module_path()?.as_bytes()),
             Content::File => json_string::push(line, record.file()?.as_bytes()),
             Content::Line => line.push_number(record.line()?),
@@ -208,7 +201,10 @@ impl Object {
                 }
                 line.push_fixed(b"}");
             }
-            Content::Pairs => self.with_pairs(line, entry, |line| push_pairs(line, entry)),
+            Content::Pairs => {
+                pairs.push(line, entry, self.pairs_id, &|line, key| push_key(line, b",\"", key));
+                (line.len() > before).then(|| enclose(line, before));
+            }
             Content::EventFields => tracing::push_event_fields(line, entry),
             Content::Spans => push_spans(line, entry.span()),
             Content::Span => tracing::push_innermost(line, entry.span()),
@@ -232,46 +228,29 @@ impl Object {
     }
 
     /// A key that already has the prefix gets another if it could be another key's, so that no two meet.
-    #[inline(always)]
-    fn push_flat(&self, line: &mut Line, key: &str, value: Value<'_>) {
-        let is_suspect = match *key.as_bytes() {
-            [first, second, ..] => self.suspects[usize::from(first % 64)] >> (second % 64) & 1 == 1,
-            _ => true,
-        };
-        let is_taken = is_suspect && self.is_taken(key);
-        line.push_block(b",\"kv.", if is_taken { 5 } else { 2 });
-        json_string::push_inside(line, key.as_bytes());
-        line.push_fixed(b"\":");
-        push_value(line, value);
-    }
-
-    /// Has `push` add the pairs, if there are any. Constant ones alone are kept as a prefix is.
-    #[inline(always)]
-    fn with_pairs(&self, line: &mut Line, entry: &Entry<'_>, push: impl Fn(&mut Line)) {
-        let (time, record) = (entry.now.time, entry.record);
-        let id = match entry.constants() {
-            _ if entry.event().is_some() || record.key_values().count() > 0 => None,
-            Some(constants) => Some(self.pairs_id.with_constants(constants.number)),
-            None => return,
-        };
-        if !id.is_some_and(|id| prefix::recall(line, id, time, record)) {
-            let (key, start) = (id.and_then(|id| Key::new(id, time, record)), line.len());
-            push(line);
-            prefix::keep(key, &line.bytes()[start..], Marks::default());
-        }
-    }
-
-    #[cold]
-    fn is_taken(&self, key: &str) -> bool {
-        let clashes = |key: &str| {
-            self.taken.iter().any(|name| {
-                let (name, key) = (name.as_bytes(), key.as_bytes());
+    fn push_flat_key(&self, line: &mut Line, key: &[u8]) {
+        let clashes = |key: &[u8]| {
+            self.taken.iter().map(|name| name.as_bytes()).any(|name| {
                 let (short, long) = if name.len() < key.len() { (name, key) } else { (key, name) };
                 long.get(short.len()).is_none_or(|&next| next == b'.') && long.starts_with(short)
             })
         };
-        std::iter::successors(Some(key), |key| key.strip_prefix("kv.")).any(clashes)
+        let is_taken = std::iter::successors(Some(key), |it| it.strip_prefix(b"kv.")).any(clashes);
+        push_key(line, if is_taken { b",\"kv." } else { b",\"" }, key);
     }
+}
+
+fn push_key(line: &mut Line, opening: &[u8], key: &[u8]) {
+    line.push(opening);
+    json_string::push_inside(line, key);
+    line.push_fixed(b"\":");
+}
+
+/// Makes an object of the members from `start` on, each of which begins with a comma.
+#[inline(always)]
+fn enclose(line: &mut Line, start: usize) {
+    line.tail_mut(start)[0] = b'{';
+    line.push_fixed(b"}");
 }
 
 #[inline(never)]
@@ -290,20 +269,5 @@ fn push_unix_time(line: &mut Line, time: Time, form: JsonTime) {
             line.push_fixed(b".");
             line.push_fixed(&micros);
         }
-    }
-}
-
-fn push_pairs(line: &mut Line, entry: &Entry<'_>) {
-    let start = line.len();
-    let write = |line: &mut Line, key: &str, value: Value<'_>| {
-        line.push_fixed(b",");
-        json_string::push(line, key.as_bytes());
-        line.push_fixed(b":");
-        push_value(line, value);
-    };
-    distinct::sorted(entry, write, |member| line.push(member));
-    if line.len() > start {
-        line.tail_mut(start)[0] = b'{';
-        line.push_fixed(b"}");
     }
 }

@@ -38,11 +38,7 @@ impl Logger {
         spec: impl TryInto<LogSpecification, Error: Into<Error>>,
         writer: Box<dyn LogWriter>,
     ) -> Self {
-        self.add_route(
-            spec.try_into().map_err(Into::into),
-            writer,
-            RouteKind { is_exclusive: false, is_audit: false },
-        )
+        self.add_route(spec, writer, RouteKind { is_exclusive: false, is_audit: false })
     }
 
     /// As [`route`](Self::route), but what `writer` gets goes neither to the main log nor to its duplicates.
@@ -51,11 +47,7 @@ impl Logger {
         spec: impl TryInto<LogSpecification, Error: Into<Error>>,
         writer: Box<dyn LogWriter>,
     ) -> Self {
-        self.add_route(
-            spec.try_into().map_err(Into::into),
-            writer,
-            RouteKind { is_exclusive: true, is_audit: false },
-        )
+        self.add_route(spec, writer, RouteKind { is_exclusive: true, is_audit: false })
     }
 
     /// As [`route`](Self::route), but `writer` gets each record as it was logged: past the
@@ -65,11 +57,7 @@ impl Logger {
         spec: impl TryInto<LogSpecification, Error: Into<Error>>,
         writer: Box<dyn LogWriter>,
     ) -> Self {
-        self.add_route(
-            spec.try_into().map_err(Into::into),
-            writer,
-            RouteKind { is_exclusive: false, is_audit: true },
-        )
+        self.add_route(spec, writer, RouteKind { is_exclusive: false, is_audit: true })
     }
 
     /// Both [`audit_route`](Self::audit_route) and [`route_exclusively`](Self::route_exclusively).
@@ -78,23 +66,16 @@ impl Logger {
         spec: impl TryInto<LogSpecification, Error: Into<Error>>,
         writer: Box<dyn LogWriter>,
     ) -> Self {
-        self.add_route(
-            spec.try_into().map_err(Into::into),
-            writer,
-            RouteKind { is_exclusive: true, is_audit: true },
-        )
+        self.add_route(spec, writer, RouteKind { is_exclusive: true, is_audit: true })
     }
 
-    #[inline]
-    fn add_route(
-        mut self,
-        spec: Result<LogSpecification, Error>,
-        writer: Box<dyn LogWriter>,
-        kind: RouteKind,
-    ) -> Self {
-        let route =
-            self.0.second_spec(spec, "a route").map(|spec| (Feed::Route(spec, kind), writer));
-        self.set(|it| it.with_writers().writers.extend(route))
+    fn add_route<S>(mut self, spec: S, writer: Box<dyn LogWriter>, kind: RouteKind) -> Self
+    where
+        S: TryInto<LogSpecification, Error: Into<Error>>,
+    {
+        let spec = self.0.second_spec(spec.try_into().map_err(Into::into), "a route");
+        self.0.with_writers().writers.extend(spec.map(|spec| (Feed::Route(spec, kind), writer)));
+        self
     }
 
     /// Writes the records down to `level` to stderr, and the rest to stdout.
