@@ -67,6 +67,19 @@ impl<'a> Entry<'a> {
         Entry { record, message: None, event, constants: None, ..*self }
     }
 
+    /// Runs `work` on this entry with `text` as its message.
+    #[inline]
+    pub(crate) fn saying<R>(&self, text: &str, work: impl FnOnce(&Entry<'_>) -> R) -> R {
+        let (mut record, message) = (self.record.to_builder(), Some(text));
+        work(&Entry { record: &record.args(format_args!("{text}")).build(), message, ..*self })
+    }
+
+    /// Beside the constant ones.
+    #[inline(always)]
+    pub(crate) fn may_have_pairs(&self) -> bool {
+        self.event().is_some() || self.record.key_values().count() > 0
+    }
+
     /// Visits the constant fields, and then its own pairs.
     #[inline(always)]
     pub(crate) fn for_each_pair(&self, mut visit: impl FnMut(&str, Value<'_>)) {
@@ -100,9 +113,7 @@ impl<'a> Entry<'a> {
             Some(Event::Copied(copy)) => {
                 copy.pairs().map(|item| item.pair()).for_each(|(key, value)| visit(key, value));
             }
-            _ => {
-                for_each_pair_of(self.record, |key, value| visit(key.as_str(), Value::Log(&value)))
-            }
+            _ => for_each_pair_of(self.record, |key, it| visit(key.as_str(), Value::Log(&it))),
         }
     }
 

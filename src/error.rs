@@ -54,6 +54,7 @@ pub enum Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const ITEMS: &str = "items such as 196, b196 or - between semicolons";
         match self {
             Self::Parse(cause, _) | Self::LevelFilter(cause) => {
                 write!(f, "invalid log spec: {cause}")
@@ -83,12 +84,7 @@ impl fmt::Display for Error {
             Self::SpecfileToml(error) => write!(f, "invalid spec file: {error}"),
             Self::SpecfileIo(error) => write!(f, "cannot use the spec file: {error}"),
             Self::SpecfileExtension(cause) => f.write_str(cause),
-            Self::Palette(error) => {
-                write!(
-                    f,
-                    "invalid palette: {error}; expected items such as 196, b196 or - between semicolons"
-                )
-            }
+            Self::Palette(error) => write!(f, "invalid palette: {error}; expected {ITEMS}"),
             #[cfg(feature = "tracing")]
             Self::TracingSetup(_) => f.write_str("another tracing subscriber is already installed"),
             Self::NoDuplication => f.write_str("the logger does not duplicate records"),
@@ -120,36 +116,23 @@ impl fmt::Debug for Error {
 /// The message includes that of the cause, so there is no `source`.
 impl std::error::Error for Error {}
 
-impl From<io::Error> for Error {
-    fn from(error: io::Error) -> Self {
-        Self::OutputIo(error)
-    }
+macro_rules! causes {
+    ($($(#[$cfg:meta])* $variant:ident($cause:ty);)*) => {$(
+        $(#[$cfg])*
+        impl From<$cause> for Error {
+            fn from(error: $cause) -> Self {
+                Self::$variant(error)
+            }
+        }
+    )*};
 }
 
-impl From<log::SetLoggerError> for Error {
-    fn from(error: log::SetLoggerError) -> Self {
-        Self::Log(error)
-    }
-}
-
-impl From<std::num::ParseIntError> for Error {
-    fn from(error: std::num::ParseIntError) -> Self {
-        Self::Palette(error)
-    }
-}
-
-#[cfg(feature = "specfile_without_notification")]
-impl From<toml::de::Error> for Error {
-    fn from(error: toml::de::Error) -> Self {
-        Self::SpecfileToml(error)
-    }
-}
-
-#[cfg(feature = "tracing")]
-impl From<tracing_core::dispatcher::SetGlobalDefaultError> for Error {
-    fn from(error: tracing_core::dispatcher::SetGlobalDefaultError) -> Self {
-        Self::TracingSetup(error)
-    }
+causes! {
+    OutputIo(io::Error);
+    Log(log::SetLoggerError);
+    Palette(std::num::ParseIntError);
+    #[cfg(feature = "specfile_without_notification")] SpecfileToml(toml::de::Error);
+    #[cfg(feature = "tracing")] TracingSetup(tracing_core::dispatcher::SetGlobalDefaultError);
 }
 
 impl From<std::convert::Infallible> for Error {

@@ -44,6 +44,7 @@
 
 mod clock;
 mod compat;
+mod debug;
 mod dispatch;
 mod entry;
 mod environment;

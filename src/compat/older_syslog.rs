@@ -39,9 +39,7 @@ impl SyslogWriter {
     ) -> io::Result<Box<Self>> {
         let mut builder = Self::builder(syslog, SyslogLineHeader::Rfc3164, facility);
         builder.host = None;
-        builder
-            .determine_severity(determine_severity.unwrap_or(severity::by_name))
-            .max_log_level(max_log_level)
-            .build()
+        let severity = determine_severity.unwrap_or(severity::by_name);
+        builder.determine_severity(severity).max_log_level(max_log_level).build()
     }
 }

@@ -60,6 +60,7 @@ pub(crate) struct Sole {
 
 impl Sole {
     /// The fast way of the records of `level` that `sieve` takes for the branches that are `chosen`.
+    #[inline(never)]
     fn find(
         wiring: &Wiring,
         level: Level,
@@ -100,7 +101,7 @@ impl Ways {
         let (mut routes, mut leftovers) = (Vec::new(), None);
         for Branch { selector, .. } in &wiring.branches {
             match selector {
-                Selector::Route(own, _) if level <= own.spec.max_level() => {
+                Selector::Route(own, _) if own.spec.max_level() >= level => {
                     routes.push(own.clone())
                 }
                 Selector::Leftovers(own) => leftovers = Some(own.clone()),
@@ -129,13 +130,8 @@ impl Configuration {
             }
         }
         let ways = LEVELS.map(|level| Ways::new(&wiring, &sieve, level));
-        Arc::new(Self {
-            sieve,
-            deepest_beside,
-            max_level: max_level.max(deepest_beside),
-            ways,
-            wiring,
-        })
+        let max_level = max_level.max(deepest_beside);
+        Arc::new(Self { sieve, deepest_beside, max_level, ways, wiring })
     }
 
     /// The first half of a [plan](Self::plan), and all that a usual rejected record pays for.
@@ -175,9 +171,7 @@ impl Configuration {
         match self.judge(level, target, subject) {
             None => false,
             Some(Judgement::Taken) => true,
-            Some(Judgement::Left) => {
-                !matches!(self.plan(level, target, Judgement::Left), Plan::Reject)
-            }
+            Some(left @ Judgement::Left) => !matches!(self.plan(level, target, left), Plan::Reject),
             Some(Judgement::Addressed) => self.has_addressee(level, target),
         }
     }
@@ -206,7 +200,8 @@ pub(crate) fn is_addressed(target: &str) -> bool {
     target.starts_with('{')
 }
 
-pub(super) fn addressees(target: &str) -> impl Iterator<Item = &str> {
+#[inline(never)]
+pub(super) fn addressees(target: &str) -> std::str::Split<'_, char> {
     let mut inside = target.chars();
     inside.next();
     inside.next_back();

@@ -2,6 +2,7 @@
 
 use super::{BranchSet, Configuration, Host, Judgement, Plan, Wiring, verdict};
 use crate::clock;
+use crate::debug::debug_by;
 use crate::entry::Entry;
 use crate::hint::cold_path;
 use crate::notice::{self, Notice, NoticeKind};
@@ -9,7 +10,6 @@ use crate::os::{Lock, Locked, fork};
 use crate::spec::{LogSpecification, Subject};
 use log::{Log, Metadata, Record, SetLoggerError};
 use logspool_swap::SwapArc;
-use std::fmt;
 use std::ops::Deref;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -93,9 +93,8 @@ impl Dispatch {
     /// Says so if the spec has a rule for spans, and the logger sees none.
     pub(crate) fn remark_on_span_rules(&self) {
         let live = self.live();
-        if let Some(text) =
-            live.sieve.spec.remark_on_span_rules().filter(|_| !live.wiring.sees_spans())
-        {
+        let remark = live.sieve.spec.remark_on_span_rules();
+        if let Some(text) = remark.filter(|_| !live.wiring.sees_spans()) {
             notice::report(Notice::new(NoticeKind::Setting, text));
         }
     }
@@ -188,11 +187,7 @@ pub(crate) fn installed() -> Option<&'static Dispatch> {
     INSTALLED.0.get().map(|dispatch| &**dispatch)
 }
 
-impl fmt::Debug for MinimalLogger {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("MinimalLogger").finish_non_exhaustive()
-    }
-}
+debug_by!(MinimalLogger);
 
 impl MinimalLogger {
     /// A logger that is not installed.
@@ -203,9 +198,8 @@ impl MinimalLogger {
 
 impl Log for MinimalLogger {
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        self.0.get().is_some_and(|dispatch| {
-            dispatch.live.load().wants(metadata.level(), metadata.target(), Subject::Record)
-        })
+        let (level, target) = (metadata.level(), metadata.target());
+        self.0.get().is_some_and(|it| it.live.load().wants(level, target, Subject::Record))
     }
 
     fn log(&self, record: &Record<'_>) {

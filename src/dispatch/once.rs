@@ -17,12 +17,7 @@ pub(super) fn settled(entry: &Entry<'_>, work: &dyn Fn(&Entry<'_>)) {
         }
         Line::with(|line| {
             line.push_args(record.args());
-            let (text, mut record) = (&*String::from_utf8_lossy(line.bytes()), record.to_builder());
-            work(&Entry {
-                record: &record.args(format_args!("{text}")).build(),
-                message: Some(text),
-                ..*entry
-            });
+            Entry { record, ..*entry }.saying(&String::from_utf8_lossy(line.bytes()), work);
         });
     };
     #[cfg(feature = "kv")]

@@ -1,6 +1,7 @@
 //! An output: a format, and the spool that its lines go to.
 
 use crate::clock::{Moment, Time};
+use crate::debug::debug_by;
 use crate::entry::{Entry, Origin};
 use crate::format::{Format, Line};
 use crate::hint::{likely_some, unlikely};
@@ -8,7 +9,6 @@ use crate::sink::Sink;
 use crate::spool::{Spool, SpoolOptions};
 use crate::values::Constants;
 use log::{Level, LevelFilter, Record};
-use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
@@ -35,10 +35,8 @@ impl Notes {
     pub(crate) fn with<R>(&self, text: &str, work: impl FnOnce(&Entry<'_>) -> R) -> R {
         let (mut record, constants) = (Record::builder(), self.0.get().map(|it| &**it));
         record.level(Level::Warn).target("logspool").module_path(Some("logspool"));
-        work(&Entry {
-            constants,
-            ..Entry::new(&record.args(format_args!("{text}")).build(), Moment::at(Time::now()))
-        })
+        Entry { constants, ..Entry::new(&record.build(), Moment::at(Time::now())) }
+            .saying(text, work)
     }
 }
 
@@ -51,12 +49,8 @@ impl Output {
             for_notes.1.with(text, |entry| for_notes.0.render(&mut line, entry));
             line.bytes().to_vec()
         });
-        Self {
-            format,
-            spool: Spool::start(sink, options, annotator),
-            sync_level: LevelFilter::Off,
-            notes,
-        }
+        let spool = Spool::start(sink, options, annotator);
+        Self { format, spool, sync_level: LevelFilter::Off, notes }
     }
 
     #[inline(never)]
@@ -130,16 +124,8 @@ pub(super) fn as_record(entry: &Entry<'_>, work: &dyn Fn(&Entry<'_>)) {
     let Origin::Finished(_) = entry.origin else { return work(entry) };
     let mut record = Record::builder();
     record.level(entry.record.level()).target("tracing").module_path_static(Some("tracing"));
-    work(&Entry {
-        record: &record.args(*entry.record.args()).build(),
-        origin: Origin::Call,
-        ..*entry
-    });
+    let record = &record.args(*entry.record.args()).build();
+    work(&Entry { record, origin: Origin::Call, ..*entry });
 }
 
-impl fmt::Debug for OwnOutput {
-    #[inline]
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("OwnOutput").field("max_level", &self.max_level).finish_non_exhaustive()
-    }
-}
+debug_by!(OwnOutput, |it| max_level: it.max_level);

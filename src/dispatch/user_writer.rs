@@ -49,16 +49,8 @@ impl UserWriter {
         period: Option<Duration>,
         errors: Arc<Count>,
     ) -> Arc<Self> {
-        let (due_in, is_ticking) = (NOT_DUE.into(), false.into());
-        Arc::new(Self {
-            inner,
-            errors,
-            period,
-            due_in,
-            timer: Lock::default(),
-            take: Self::take,
-            is_ticking,
-        })
+        let (due_in, timer, is_ticking) = (NOT_DUE.into(), Lock::default(), false.into());
+        Arc::new(Self { inner, errors, period, due_in, timer, take: Self::take, is_ticking })
     }
 
     pub(super) fn has_timer(&self) -> bool {

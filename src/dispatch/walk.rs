@@ -1,10 +1,8 @@
 //! The way of every entry that has no fast one: the branches choose it, and it goes through the stages to them.
 
 use super::configuration::{ORDINARY, addressees};
-use super::{
-    Branch, BranchSet, Configuration, Destination, Effect, Judgement, Onward, Output, Selector,
-    once,
-};
+use super::{Branch, BranchSet, Configuration, Destination, Effect, Judgement, Onward, Output};
+use super::{Selector, once};
 use crate::entry::{Entry, Origin};
 use crate::notice::{self, Notice, NoticeKind, quoted};
 use crate::spec::{Sieve, Subject};
@@ -23,13 +21,15 @@ impl Configuration {
     /// The ordinary way goes by its module.
     #[cold]
     fn walk_addressed(&self, entry: &Entry<'_>) {
-        let (record, names) = (entry.record, || addressees(entry.record.target()));
-        for name in names().filter(|&name| name != ORDINARY) {
+        let (record, mut is_ordinary) = (entry.record, false);
+        for name in addressees(record.target()) {
+            if name == ORDINARY {
+                is_ordinary = true;
+                continue;
+            }
             let Some((place, _)) = self.named(name) else {
-                let text = format!(
-                    "a record is addressed to {}, but no writer of that name was added",
-                    quoted(name)
-                );
+                let (name, flaw) = (quoted(name), "no writer of that name was added");
+                let text = format!("a record is addressed to {name}, but {flaw}");
                 notice::report(Notice::new(NoticeKind::Record, text));
                 continue;
             };
@@ -37,7 +37,7 @@ impl Configuration {
             named.insert(place);
             self.send(entry, &named);
         }
-        if names().any(|name| name == ORDINARY) {
+        if is_ordinary {
             let module = record.module_path().unwrap_or_default();
             self.choose(entry, module, self.sieve.takes(record.level(), module, Subject::Record));
         }
@@ -128,11 +128,8 @@ impl Onward for Rest<'_> {
             (!spared.is_empty()).then(|| Rest { branches: spared, ..later }.send(entry));
             stage.pass(entry, &Rest { branches: others, ..later });
         };
-        if matches!(effect, Effect::Any) || !spared.is_empty() {
-            once::settled(entry, &pass)
-        } else {
-            pass(entry)
-        }
+        let is_read_often = matches!(effect, Effect::Any) || !spared.is_empty();
+        if is_read_often { once::settled(entry, &pass) } else { pass(entry) }
     }
 
     fn branches(&self) -> &BranchSet {

@@ -1,6 +1,7 @@
 //! A logger's stages and branches.
 
 use super::{Branch, Output, Request, Selector, Stage, UserWriter};
+use crate::os::stall_limit;
 use crate::spool::Count;
 use std::sync::Arc;
 
@@ -33,11 +34,13 @@ impl Wiring {
         self.span_use != SpanUse::FieldsOnly
     }
 
+    fn drained(&self) -> impl Iterator<Item = &Branch> {
+        self.branches.iter().filter(|it| !matches!(it.selector, Selector::Leftovers(_)))
+    }
+
     /// All that lead to a sink, also those inside writers.
     pub(crate) fn outputs(&self) -> impl Iterator<Item = &Output> {
-        let drained =
-            self.branches.iter().filter(|it| !matches!(it.selector, Selector::Leftovers(_)));
-        drained.filter_map(Branch::output)
+        self.drained().filter_map(Branch::output)
     }
 
     pub(crate) fn writers(&self) -> impl Iterator<Item = &UserWriter> {
@@ -45,9 +48,7 @@ impl Wiring {
     }
 
     pub(crate) fn flush(&self) {
-        for branch in
-            self.branches.iter().filter(|it| !matches!(it.selector, Selector::Leftovers(_)))
-        {
+        for branch in self.drained() {
             match branch.writer() {
                 Some(writer) => writer.flush(),
                 None => branch.output().iter().for_each(|output| output.spool.flush()),
@@ -56,8 +57,6 @@ impl Wiring {
     }
 
     pub(crate) fn finish_stages(&self) {
-        crate::os::stall_limit::during(|| {
-            self.stages.iter().for_each(|it| it.serve(Request::Finish))
-        });
+        stall_limit::during(|| self.stages.iter().for_each(|it| it.serve(Request::Finish)));
     }
 }

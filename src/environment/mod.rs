@@ -7,7 +7,7 @@ mod units;
 pub use init::{init, shutdown};
 
 use crate::Error;
-use crate::notice::{Notice, quoted};
+use crate::notice::{Notice, joined, quoted};
 use crate::os::Stream;
 use crate::setup::variables::{FILE, SPEC, complaint, unusable_file};
 use crate::sink::file::{FileSpec, Names, Retention, Rotation};
@@ -115,7 +115,7 @@ impl Environment {
         causes.extend(spec.take_doubts());
         if !causes.is_empty() {
             let remedy = format!("using {}", quoted(&spec.to_string()));
-            self.complain(name, value, &causes.join("; "), &remedy);
+            self.complain(name, value, &joined(&causes, "; "), &remedy);
         }
         spec
     }
@@ -148,12 +148,9 @@ impl Environment {
             |text| usize::try_from(parse_size(text)?).ok().filter(|&size| size <= MAX_BUFFER),
         );
         let has_size = size.is_some() || self.notices.len() > earlier;
-        let millis = self.parsed(
-            "RUST_LOG_FLUSH_MS",
-            &"a number of milliseconds such as 250",
-            &format_args!("using {DEFAULT_FLUSH_MS}"),
-            parse_millis,
-        );
+        let (expected, remedy) =
+            ("a number of milliseconds such as 250", format!("using {DEFAULT_FLUSH_MS}"));
+        let millis = self.parsed("RUST_LOG_FLUSH_MS", &expected, &remedy, parse_millis);
         let file = match Duration::from_millis(millis.unwrap_or(DEFAULT_FLUSH_MS)) {
             Duration::ZERO => WriteMode::Direct,
             interval => WriteMode::BufferAndFlushWith(size.unwrap_or(DEFAULT_BUFFER), interval),

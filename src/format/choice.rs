@@ -1,22 +1,24 @@
 //! A format as the user chose it. It is compiled when the logger starts, since the palette may still change.
 
 use super::compiled::{Body, Format, Nature};
-use super::function::{self, FormatClosure, FormatFunction};
+use super::function::{FormatClosure, FormatFunction, call};
 use super::{FormatOptions, Template, built_in};
 use crate::os::Stream;
 use std::sync::Arc;
 
-/// Each finds what is behind some of this crate's format functions. Were one missed, calling it gives the
-/// same bytes.
-const RECOGNISERS: &[fn(FormatFunction) -> Option<Body>] = &[
-    built_in::recognise,
-    #[cfg(feature = "json")]
-    super::json::recognise,
-    #[cfg(feature = "logfmt")]
-    super::logfmt::recognise,
-    #[cfg(feature = "tracing")]
-    super::tracing_text::recognise,
-];
+/// What is behind one of this crate's format functions. Were one missed, calling it gives the same bytes.
+fn recognise(function: FormatFunction) -> Option<Body> {
+    const RECOGNISERS: &[fn(FormatFunction) -> Option<Body>] = &[
+        built_in::recognise,
+        #[cfg(feature = "json")]
+        super::json::recognise,
+        #[cfg(feature = "logfmt")]
+        super::logfmt::recognise,
+        #[cfg(feature = "tracing")]
+        super::tracing_text::recognise,
+    ];
+    RECOGNISERS.iter().find_map(|find| find(function))
+}
 
 #[derive(Clone)]
 pub(crate) enum FormatChoice {
@@ -30,6 +32,10 @@ impl FormatChoice {
         Self::Body(calling(closure))
     }
 
+    pub(crate) fn function(&self) -> Option<FormatFunction> {
+        if let Self::Function(function) = *self { Some(function) } else { None }
+    }
+
     /// With its colours, if it has any and `stream` shows them.
     pub(crate) fn on(&self, stream: Stream) -> Self {
         match self {
@@ -40,9 +46,7 @@ impl FormatChoice {
 }
 
 fn calling(closure: Arc<FormatClosure>) -> Body {
-    Body::code(Nature::Unknown, move |line, entry, options| {
-        function::call(&*closure, line, entry, options)
-    })
+    Body::code(Nature::Unknown, move |line, entry, options| call(&*closure, line, entry, options))
 }
 
 impl From<Template> for FormatChoice {
@@ -56,10 +60,7 @@ impl Format {
         let is_template = matches!(choice, FormatChoice::Template(_));
         let body = match choice {
             FormatChoice::Template(Template { body, .. }) | FormatChoice::Body(body) => body,
-            FormatChoice::Function(function) => {
-                (RECOGNISERS.iter().find_map(|find| find(function)))
-                    .unwrap_or_else(|| calling(Arc::new(function)))
-            }
+            FormatChoice::Function(it) => recognise(it).unwrap_or_else(|| calling(Arc::new(it))),
         };
         Self { body, options, is_template }
     }

@@ -10,7 +10,7 @@ fn needs_escape(c: char) -> bool {
 pub(super) fn escape_from(line: &mut Line, start: usize) {
     let text = String::from_utf8_lossy(&line.bytes()[start..]);
     let Some(first) = text.find(needs_escape) else { return };
-    line.rewrite_from(start + first, |line, rest| {
+    line.rewrite_from(start + first, &|line, rest| {
         push_without_controls(line, &String::from_utf8_lossy(rest));
     });
 }
@@ -19,7 +19,7 @@ pub(super) fn push_without_controls(line: &mut Line, text: &str) {
     for c in text.chars() {
         match needs_escape(c) {
             true => line.push_args(&format_args!("{}", c.escape_default())),
-            false => line.push(c.encode_utf8(&mut [0; 4]).as_bytes()),
+            false => line.push_str(c.encode_utf8(&mut [0; 4])),
         }
     }
 }
@@ -40,7 +40,7 @@ pub(super) fn push_harmless(line: &mut Line, text: &str) {
                 line.push_args(&format_args!("\\x{code:02x}"))
             }
             code @ 0x80..=0x9f => line.push_args(&format_args!("\\u{{{code:x}}}")),
-            _ => line.push(c.encode_utf8(&mut [0; 4]).as_bytes()),
+            _ => line.push_str(c.encode_utf8(&mut [0; 4])),
         }
     }
 }

@@ -33,10 +33,8 @@ pub(super) fn call(
     Line::with_inner(|message| {
         push_message(message, entry);
         escape::escape_from(message, 0);
-        let (message, mut record) =
-            (String::from_utf8_lossy(message.bytes()), entry.record.to_builder());
-        let constants = entry.constants;
-        call(&Entry { constants, ..entry.edited(&record.args(format_args!("{message}")).build()) });
+        let edited = Entry { constants: entry.constants, ..entry.edited(entry.record) };
+        edited.saying(&String::from_utf8_lossy(message.bytes()), &mut call);
     });
 }
 

@@ -14,17 +14,14 @@ fn mark_escapes(word: u64) -> u64 {
 /// Whether any byte needs an escape; or with `OR_NOT_ASCII`, lies past `~`.
 #[inline(always)]
 fn any_is_special<const OR_NOT_ASCII: bool>(bytes: &[u8]) -> bool {
-    let mark = |word: u64| {
-        mark_escapes(word) | if OR_NOT_ASCII { word | word.wrapping_add(ONES) } else { 0 }
-    };
+    let mark_others = |word: u64| if OR_NOT_ASCII { word | word.wrapping_add(ONES) } else { 0 };
+    let mark = |word| mark_escapes(word) | mark_others(word);
     let marks = if let Some(last) = bytes.last_chunk::<16>() {
         // This becomes a few vector instructions for each block.
-        let is_special = |byte| {
-            (byte < b' ') | (byte == b'"') | (byte == b'\\') | (OR_NOT_ASCII & (byte > b'~'))
-        };
-        let in_block = |block: &[u8; 16]| {
-            block.iter().fold(0, |any, &byte| any | u8::from(is_special(byte))) != 0
-        };
+        let is_escaped = |byte| (byte < b' ') | (byte == b'"') | (byte == b'\\');
+        let is_special = |byte| u8::from(is_escaped(byte) | (OR_NOT_ASCII & (byte > b'~')));
+        let in_block =
+            |block: &[u8; 16]| block.iter().fold(0, |any, &it| any | is_special(it)) != 0;
         let mut rest = bytes;
         while let Some((block, later @ [_, ..])) = rest.split_first_chunk() {
             if in_block(block) {
@@ -81,7 +78,7 @@ pub(super) fn push_inside_with(line: &mut Line, write: impl FnOnce(&mut Line)) {
     let start = line.len();
     write(line);
     if needs_escapes(&line.bytes()[start..]) {
-        line.rewrite_from(start, push_escaped);
+        line.rewrite_from(start, &push_escaped);
     }
 }
 

@@ -117,11 +117,7 @@ impl Layout {
             return;
         }
         if self.shape == Rest::PairsAndMessage {
-            if unlikely(
-                entry.span().is_some()
-                    || entry.event().is_some()
-                    || entry.record.key_values().count() > 0,
-            ) {
+            if unlikely(entry.span().is_some() || entry.may_have_pairs()) {
                 if let Some(live @ Event::Live(_)) = entry.event() {
                     spans::push_text(line, entry.span(), b": ");
                     return text::push_live_pairs_and_message(line, live, entry.constants());
@@ -153,14 +149,12 @@ impl Layout {
         entry: &Entry<'_>,
         options: FormatOptions,
     ) -> Option<usize> {
-        let mut time_at = None;
+        let (mut time_at, level) = (None, entry.record.level());
         for part in parts {
             let start = line.len();
             match *part {
                 Part::Text(ref text) => line.push_str(text),
-                Part::ByLevel(ref texts) => {
-                    line.push_str(&texts[entry.record.level() as usize - 1])
-                }
+                Part::ByLevel(ref texts) => line.push_str(&texts[level as usize - 1]),
                 Part::Color(_) => {}
                 Part::Field(field, _) => {
                     time_at = matches!(field, Field::Timestamp(_)).then_some(start).or(time_at);

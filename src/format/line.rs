@@ -180,7 +180,8 @@ impl Line {
     }
 
     /// Takes what the line has from `start` on, and has `rewrite` add it again.
-    pub(super) fn rewrite_from(&mut self, start: usize, rewrite: impl Fn(&mut Self, &[u8])) {
+    #[inline(never)]
+    pub(super) fn rewrite_from(&mut self, start: usize, rewrite: &dyn Fn(&mut Self, &[u8])) {
         Self::with_inner(|taken| {
             taken.push(&self.bytes()[start..]);
             self.truncate(start);

@@ -84,11 +84,8 @@ fn push_key_part(line: &mut Line, key: &str) {
     if key.is_empty() {
         line.push_fixed(b"_");
     }
-    let is_forbidden = |c: char| {
-        c.is_whitespace()
-            || c.is_control()
-            || matches!(c, '=' | '"' | '\\' | char::REPLACEMENT_CHARACTER)
-    };
+    const MARKS: [char; 4] = ['=', '"', '\\', char::REPLACEMENT_CHARACTER];
+    let is_forbidden = |c: char| c.is_whitespace() || c.is_control() || MARKS.contains(&c);
     for (n, part) in key.split(is_forbidden).enumerate() {
         line.push(if n == 0 { b"" } else { b"_" });
         line.push(part.as_bytes());
@@ -96,15 +93,10 @@ fn push_key_part(line: &mut Line, key: &str) {
 }
 
 fn push_text(line: &mut Line, text: &[u8]) {
-    let is_word = text
-        .first()
-        .is_some_and(|&first| first.is_ascii_alphabetic() || b"/_".contains(&first))
+    let is_word = matches!(text, [b'a'..=b'z' | b'A'..=b'Z' | b'/' | b'_', ..])
         && text.iter().all(|byte| byte.is_ascii_graphic() && !matches!(byte, b'=' | b'"' | b'\\'));
-    let is_other_type = || {
-        ["true", "false", "null", "nan", "inf", "infinity"]
-            .iter()
-            .any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
-    };
+    const OTHER_TYPES: [&str; 6] = ["true", "false", "null", "nan", "inf", "infinity"];
+    let is_other_type = || OTHER_TYPES.iter().any(|it| text.eq_ignore_ascii_case(it.as_bytes()));
     if is_word && !is_other_type() { line.push(text) } else { json_string::push(line, text) }
 }
 

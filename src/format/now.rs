@@ -53,12 +53,8 @@ impl DeferredNow {
     #[inline]
     pub fn now(&mut self) -> &DateTime<Local> {
         let utc = self.now_utc_owned();
-        let local = || {
-            DateTime::from_naive_utc_and_offset(
-                utc.naive_utc(),
-                clock::system_offset(utc.timestamp()),
-            )
-        };
+        let offset = || clock::system_offset(utc.timestamp());
+        let local = || DateTime::from_naive_utc_and_offset(utc.naive_utc(), offset());
         self.local.get_or_insert_with(local)
     }
 

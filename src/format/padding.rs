@@ -74,10 +74,14 @@ impl Padding {
             Align::Centre => missing / 2,
             Align::Right => missing,
         };
-        let (mut buffer, end) = ([0; 4], line.len());
-        let fill = self.fill.encode_utf8(&mut buffer).as_bytes();
-        (0..before).for_each(|_| line.push(fill));
-        line.move_to_end(start..end);
-        (before..missing).for_each(|_| line.push(fill));
+        let mut buffer = [0; 4];
+        let fill = self.fill.encode_utf8(&mut buffer);
+        if before > 0 {
+            line.rewrite_from(start, &|line, text| {
+                (0..before).for_each(|_| line.push_str(fill));
+                line.push_long(text);
+            });
+        }
+        (before..missing).for_each(|_| line.push_str(fill));
     }
 }

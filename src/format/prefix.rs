@@ -18,7 +18,8 @@ const SLOTS: usize = 64;
 /// A usual prefix is copied as one block of this size.
 const BLOCK: usize = 128;
 /// A longer one is not kept.
-pub(super) const LONGEST: usize = 3 * BLOCK;
+const LONGEST: usize = 3 * BLOCK;
+pub(super) type Text = [u8; LONGEST];
 
 /// A layout with the options that change its prefix, in one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,7 +114,7 @@ struct Prefix {
     key: Key,
     len: u16,
     marks: Marks,
-    text: [u8; LONGEST],
+    text: Text,
 }
 
 /// Its memory is taken at once, but touched only as call sites are met, which spares a thread's first
@@ -134,7 +135,7 @@ pub(super) fn with_kept(
     id: LayoutId,
     time: Time,
     record: &Record<'_>,
-    work: impl FnOnce(&[u8; LONGEST], usize, &Marks),
+    work: impl FnOnce(&Text, usize, &Marks),
 ) -> bool {
     let Some(key) = Key::new(id, time, record) else { return false };
     let recalled = TABLE.with(

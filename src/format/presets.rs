@@ -1,9 +1,9 @@
 //! The templates that have a name.
 
-use super::Template;
 use super::extras::{Clock, Extra};
 use super::field::Field;
 use super::layout::Part;
+use super::{LEVELS, Template};
 
 const RESET: &str = "\x1b[0m";
 
@@ -23,14 +23,9 @@ impl Pen {
     }
 
     fn level(self) -> Part {
-        let levels = [
-            ("\x1b[1m\x1b[31m", "ERROR"),
-            ("\x1b[33m", "WARN "),
-            ("\x1b[32m", "INFO "),
-            ("\x1b[34m", "DEBUG"),
-            ("\x1b[36m", "TRACE"),
-        ];
-        Part::ByLevel(levels.map(|(escape, name)| self.around(escape).join(name)))
+        let escapes = ["\x1b[1m\x1b[31m", "\x1b[33m", "\x1b[32m", "\x1b[34m", "\x1b[36m"];
+        let name = |level| self.around(escapes[level as usize - 1]).join(&format!("{level:<5}"));
+        Part::ByLevel(LEVELS.map(name))
     }
 }
 
@@ -55,9 +50,8 @@ fn pretty(pen: Pen) -> Vec<Part> {
     parts.extend(Extra::time_by("%H:%M:%S%.3f", Clock::System).into_iter().flatten().map(extra));
     parts.extend([Part::Text(format!("{normal} ")), pen.level(), Part::Text(format!(" {dimmed}"))]);
     parts.extend([Part::Field(Field::Target, None), Part::Text(format!(":{normal} "))]);
-    parts.extend(
-        [Extra::LeadingSpans, Extra::IndentedMessage, Extra::TrailingPairs(dim)].map(extra),
-    );
+    let pairs = Extra::TrailingPairs(dim);
+    parts.extend([Extra::LeadingSpans, Extra::IndentedMessage, pairs].map(extra));
     parts
 }
 

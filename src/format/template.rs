@@ -7,7 +7,8 @@ use super::padding::{Content, MAX_WIDTH, Padding};
 use super::timestamp::Style;
 use super::{Body, adaptive};
 use crate::Error;
-use crate::notice::quoted;
+use crate::debug::debug_by;
+use crate::notice::{joined, quoted, too_long};
 use crate::os::Stream;
 use std::fmt;
 use std::sync::Arc;
@@ -104,12 +105,7 @@ impl Default for Template {
     }
 }
 
-impl fmt::Debug for Template {
-    #[inline]
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Template").finish_non_exhaustive()
-    }
-}
+debug_by!(Template);
 
 fn default_parts() -> Vec<Part> {
     let mut parts = parse("{timestamp} [{level:<5}] T[{thread_name}] [{file}:{line}] ").0;
@@ -128,8 +124,7 @@ pub(crate) struct Flaw {
 /// The parts of `text`. A flawed template still gives usable ones.
 fn parse(text: &str) -> (Vec<Part>, Option<Flaw>) {
     if text.len() > MAX_TEMPLATE {
-        let cause =
-            format!("the template has {} bytes, and the limit is {MAX_TEMPLATE}", text.len());
+        let cause = too_long("the template", text, MAX_TEMPLATE);
         return (default_parts(), Some(Flaw { cause, remedy: "using the default template" }));
     }
     let (mut parts, mut first_flaw, mut rest) = (Vec::new(), None, text);
@@ -170,10 +165,8 @@ fn add_field(parts: &mut Vec<Part>, written: &str) -> Option<Flaw> {
     if HAS_EXTRAS && name == "timestamp" && is_pattern {
         let Some(time) = Extra::time(specifier).filter(|_| specifier.contains('%')) else {
             parts.push(Part::Field(FIELDS[0].1, None));
-            return flaw(
-                &"needs a strftime pattern, such as %H:%M:%S%.3f",
-                "printing the usual time",
-            );
+            let cause = "needs a strftime pattern, such as %H:%M:%S%.3f";
+            return flaw(&cause, "printing the usual time");
         };
         parts.extend(time.into_iter().map(|extra| Part::Extra(extra, None)));
         return None;
@@ -183,18 +176,16 @@ fn add_field(parts: &mut Vec<Part>, written: &str) -> Option<Flaw> {
         .or(extras::FIELDS.into_iter().find(|it| it.0 == name).map(|it| Part::Extra(it.1, padding)))
         .or(colors.iter().position(|it| *it == name).map(Part::Color));
     let Some(part) = part else {
-        let names = FIELDS.iter().map(|it| it.0).chain(extras::FIELDS.map(|it| it.0));
-        let names = names.chain(colors.iter().copied());
-        let mut known = String::new();
-        names.for_each(|name| known.extend([if known.is_empty() { "" } else { ", " }, name]));
+        let mut known = FIELDS.map(|it| it.0).to_vec();
+        HAS_EXTRAS
+            .then(|| known.extend(extras::FIELDS.iter().map(|it| it.0).chain(colors.to_vec())));
+        let known = joined(&known, ", ");
         parts.push(Part::text(written));
         let cause = format!("is not a field (the fields are {known}; write {{{{ for a brace)");
         return flaw(&cause, "printing it as written");
     };
     parts.push(part);
     (padding.is_none() && !specifier.is_empty()).then_some(())?;
-    flaw(
-        &format_args!("needs a width of at most {MAX_WIDTH}, such as :<5, :>8 or :*^10"),
-        "printing the field without padding",
-    )
+    let cause = format!("needs a width of at most {MAX_WIDTH}, such as :<5, :>8 or :*^10");
+    flaw(&cause, "printing the field without padding")
 }

@@ -6,26 +6,19 @@ use crate::testing::seeded;
 use log::Record;
 use proptest::prelude::*;
 
+fn line_of(format: &Format, record: &Record<'_>, time: Time, message: &str) -> String {
+    let mut line = Line::new();
+    Entry::new(record, Moment::at(time)).saying(message, |entry| format.render(&mut line, entry));
+    String::from_utf8(line.bytes().to_vec()).unwrap()
+}
+
 fn render(template: &str, message: &str) -> (String, Option<Flaw>) {
     let (template, flaw) = Template::parse_leniently(template);
-    let format =
-        Format::new(template.into(), FormatOptions { zone: Zone::Utc, ..FormatOptions::default() });
-    let mut line = Line::new();
-    format.render(
-        &mut line,
-        &Entry::new(
-            &Record::builder()
-                .level(log::Level::Info)
-                .target("db")
-                .module_path(Some("app::db"))
-                .file(Some("src/db.rs"))
-                .line(Some(42))
-                .args(format_args!("{message}"))
-                .build(),
-            Moment::at(Time { second: 1_773_476_813, nanos: 9_793_999 }),
-        ),
-    );
-    (String::from_utf8(line.bytes().to_vec()).unwrap(), flaw)
+    let options = FormatOptions { zone: Zone::Utc, ..FormatOptions::default() };
+    let (mut record, time) = (Record::builder(), Time { second: 1_773_476_813, nanos: 9_793_999 });
+    record.level(log::Level::Info).target("db").module_path(Some("app::db"));
+    record.file(Some("src/db.rs")).line(Some(42));
+    (line_of(&Format::new(template.into(), options), &record.build(), time, message), flaw)
 }
 
 #[test]
@@ -80,74 +73,40 @@ proptest! {
     }
 }
 
+/// Nothing is kept for a record whose place is not `'static`.
+fn compare_kept_with_fresh(templates: [Template; 3]) {
+    let formats = templates.map(|it| Format::new(it.into(), FormatOptions::default()));
+    let too_long = "a/long/path/".repeat(40).leak();
+    let files = ["a.rs", "a.r", "a\".rs", "a/very/long/path/name.rs", too_long];
+    for n in 0..20_000u32 {
+        let mixed = n.wrapping_mul(2_654_435_761);
+        let pick = |salt: u32, count: usize| (mixed.rotate_left(salt) >> 8) as usize % count;
+        let (file, module) = (Some(files[pick(1, 5)]), ["m", "n"][pick(5, 2)]);
+        let time = Time { second: (n / 7_000).into(), nanos: n * 49_999 };
+        let pairs = &[("b", 1), ("a", 2), ("b", 3), ("level", 4)][pick(25, 3)..][..pick(29, 3)];
+        let (mut record, format) = (Record::builder(), &formats[pick(21, 3)]);
+        record.level(LEVELS[pick(9, 5)]).line(Some(pick(13, 3) as u32)).key_values(&pairs);
+        record.target([module, "t"][pick(17, 2)]);
+        let fresh = record.file(file).module_path(Some(module)).build();
+        let kept = record.file_static(file).module_path_static(Some(module)).build();
+        assert_eq!(line_of(format, &kept, time, "x"), line_of(format, &fresh, time, "x"));
+    }
+}
+
 #[test]
 fn a_kept_lead_gives_the_same_line_as_a_fresh_one() {
-    let long = "{timestamp} {file} {file} {file} {file}{level:>50} {args}";
     let templates = [
         "{timestamp} {level} {target} {module_path} {file}:{line} {args}",
         "{line}é{timestamp}{timestamp:>40}",
-        long,
+        "{timestamp} {file} {file} {file} {file}{level:>50} {args}",
     ];
-    let formats = templates
-        .map(|text| Format::new(Template::parse(text).unwrap().into(), FormatOptions::default()));
-    for n in 0..20_000u32 {
-        let pick =
-            |salt: u32, count: u32| (n.wrapping_mul(2_654_435_761).rotate_left(salt) >> 8) % count;
-        let (file, module) = (
-            ["a.rs", "a.r", "a/very/long/path/name.rs"][pick(1, 3) as usize],
-            ["m", "n"][pick(5, 2) as usize],
-        );
-        let time = Time { second: (n / 7_000).into(), nanos: n * 49_999 };
-        let render = |is_static: bool| {
-            let (mut line, mut record) = (Line::new(), Record::builder());
-            record
-                .level(LEVELS[pick(9, 2) as usize])
-                .line(Some(pick(13, 3)))
-                .target([module, "t"][pick(17, 2) as usize]);
-            match is_static {
-                true => record.file_static(Some(file)).module_path_static(Some(module)),
-                false => record.file(Some(file)).module_path(Some(module)),
-            };
-            formats[pick(21, 3) as usize].render(
-                &mut line,
-                &Entry::new(&record.args(format_args!("x")).build(), Moment::at(time)),
-            );
-            line.bytes().to_vec()
-        };
-        assert_eq!(render(true), render(false));
-    }
+    compare_kept_with_fresh(templates.map(|text| Template::parse(text).unwrap()));
 }
 
 #[cfg(feature = "json")]
 #[test]
 fn kept_members_give_the_same_json_as_fresh_ones() {
     use super::json::{JsonLayout, JsonTime};
-    let layouts =
-        [JsonLayout::json(), JsonLayout::ecs(), JsonLayout::gcp().time(JsonTime::UnixMillis)];
-    let formats = layouts.map(|it| Format::new(it.compile().into(), FormatOptions::default()));
-    let files = [
-        "a\".rs",
-        "a/path/that/is/so/long/that/no/prefix/has/room/for/it/beside/the/other/members.rs",
-    ];
-    for n in 0..3_000_u32 {
-        let (time, file) =
-            (Time { second: (n / 700).into(), nanos: n * 49_999 }, files[n as usize / 3 % 2]);
-        let render = |is_static: bool| {
-            let (mut line, mut record) = (Line::new(), Record::builder());
-            record
-                .level(LEVELS[n as usize % 5])
-                .line(Some(n % 2))
-                .target(["m", "t"][n as usize / 7 % 2]);
-            match is_static {
-                true => record.file_static(Some(file)).module_path_static(Some("m")),
-                false => record.file(Some(file)).module_path(Some("m")),
-            };
-            formats[n as usize % 3].render(
-                &mut line,
-                &Entry::new(&record.args(format_args!("x")).build(), Moment::at(time)),
-            );
-            line.bytes().to_vec()
-        };
-        assert_eq!(render(true), render(false));
-    }
+    let gcp = JsonLayout::gcp().time(JsonTime::UnixMillis);
+    compare_kept_with_fresh([JsonLayout::json(), JsonLayout::ecs(), gcp].map(|it| it.compile()));
 }

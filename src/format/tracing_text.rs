@@ -85,7 +85,7 @@ fn push_value(line: &mut Line, is_first: &mut bool, key: &str, value: Value<'_>)
             let start = line.len();
             line.push_args(text);
             if !json_string::is_plain(&line.bytes()[start..]) {
-                line.rewrite_from(start, |line, text| {
+                line.rewrite_from(start, &|line, text| {
                     push_harmless(line, &String::from_utf8_lossy(text))
                 });
             }

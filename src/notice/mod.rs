@@ -73,3 +73,14 @@ pub(crate) fn quoted(text: &str) -> String {
 pub(crate) fn last_line_of(error: &dyn fmt::Display) -> String {
     error.to_string().lines().last().unwrap_or_default().trim_start_matches("error: ").to_owned()
 }
+
+#[cold]
+pub(crate) fn too_long(what: &str, text: &str, limit: usize) -> String {
+    format!("{what} has {} bytes, and the limit is {limit}", text.len())
+}
+
+/// As `join`, which is large.
+pub(crate) fn joined(parts: &[impl AsRef<str>], between: &str) -> String {
+    let add = |all: String, part: &str| if all.is_empty() { all } else { all + between } + part;
+    parts.iter().map(AsRef::as_ref).fold(String::new(), add)
+}

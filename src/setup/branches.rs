@@ -1,6 +1,6 @@
 //! Starting the outputs that the settings describe, each as a branch.
 
-use super::settings::{Feed, StreamOptions};
+use super::settings::{Feed, Starters, StreamOptions};
 use super::{ChosenBy, Parts, Primary, Settings};
 use crate::clock::Time;
 use crate::dispatch::{Branch, Destination, LogWriter, Output, Selector, UserWriter, Wiring};
@@ -30,21 +30,16 @@ impl Settings {
         };
         if let Some(sink) = sink {
             let is_idle = sink.is_idle();
-            let output = &parts
-                .file
-                .insert(FileLogWriter::start(sink, &self.file, self.file_mode))
-                .own
-                .output;
+            let file = parts.file.insert(FileLogWriter::start(sink, &self.file, self.file_mode));
+            let output = &file.own.output;
             if !is_idle && matches!(self.primary, Primary::File(ChosenBy::Environment, _)) {
                 output.spool.open(Time::now().second);
             }
             let destination = Destination::Output(output.clone());
             wiring.branches.push(Branch::new(Selector::Spec, destination, self.file.max_level));
         }
-        for add in [self.starters.buffer, self.starters.writers, self.starters.recorder]
-            .into_iter()
-            .flatten()
-        {
+        let Starters { buffer, writers, recorder, .. } = self.starters;
+        for add in [buffer, writers, recorder].into_iter().flatten() {
             add(self, &mut wiring, &mut parts);
         }
         wiring.outputs().for_each(|output| self.share_constants(output));
@@ -82,11 +77,8 @@ impl Settings {
             _ => Destination::Output(self.stream_output(stream, buffering)),
         };
         let floor = self.split.filter(|_| stream == Stream::Stdout).unwrap_or(LevelFilter::Off);
-        Branch {
-            floor,
-            duplicates_to,
-            ..Branch::new(Selector::Spec, destination, level.unwrap_or(usual_level))
-        }
+        let ceiling = level.unwrap_or(usual_level);
+        Branch { selector: Selector::Spec, destination, floor, ceiling, duplicates_to }
     }
 
     pub(crate) fn stream_output(&self, stream: Stream, buffering: Option<Buffering>) -> Output {
@@ -136,11 +128,8 @@ pub(super) fn add_buffer(settings: &mut Settings, wiring: &mut Wiring, parts: &m
     let format = Format::new(format, settings.console_format_options());
     let sink = parts.memory.insert(MemorySink::new(max_size)).clone();
     let output = Output::start(format, Box::new(sink), SpoolOptions::default());
-    wiring.branches.push(Branch::new(
-        Selector::Spec,
-        Destination::Output(output),
-        settings.writer_level,
-    ));
+    let destination = Destination::Output(output);
+    wiring.branches.push(Branch::new(Selector::Spec, destination, settings.writer_level));
 }
 
 #[inline]
@@ -165,16 +154,16 @@ fn add_writers(settings: &mut Settings, wiring: &mut Wiring, _: &mut Parts) {
     }
     match settings.collector.take().map(|make| make()) {
         Some(Ok(writer)) => settings.writers.push((Feed::Duplicate, writer)),
-        Some(Err(error)) => {
-            settings.remark(format!("RUST_LOG_OTLP is set, but {error}; not sending"))
+        Some(Err(flaw)) => {
+            settings.remark(format!("RUST_LOG_OTLP is set, but {flaw}; not sending"))
         }
         None => {}
     }
     for (feed, writer) in mem::take(&mut settings.writers) {
         let (selector, ceiling) = match feed {
             Feed::Duplicate => (Selector::Spec, writer.max_log_level()),
-            Feed::Route(spec, kind) => {
-                (Selector::Route(settings.sieve(spec), kind), LevelFilter::Trace)
+            Feed::Route(it, kind) => {
+                (Selector::Route(settings.sieve(it), kind), LevelFilter::Trace)
             }
             Feed::Name(name) => (Selector::Name(name, writer.max_log_level()), LevelFilter::Trace),
         };

@@ -2,6 +2,7 @@
 
 use super::Duplicate;
 use crate::Error;
+use crate::debug::debug_by;
 use crate::dispatch::{Dispatch, LogWriter, Request, UserWriter};
 use crate::os::Stream;
 use crate::sink::file::LogfileSelector;
@@ -9,7 +10,6 @@ use crate::spec::LogSpecification;
 use crate::spool::{self, Spool, Stats};
 use crate::writers::{FileLogWriter, FileLogWriterBuilder, FileLogWriterConfig};
 use log::LevelFilter;
-use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -199,12 +199,12 @@ impl LoggerHandle {
         self.tell_all(|writer| writer.rotate())
     }
 
+    #[allow(clippy::manual_try_fold, reason = "a failure is not to keep the others untold")]
     fn tell_all(&self, tell: impl Fn(&dyn LogWriter) -> Result<(), Error>) -> Result<(), Error> {
-        let (live, file) =
-            (self.dispatch().live(), self.file().ok().map(|file| file as &dyn LogWriter));
-        let outcomes: Vec<_> =
-            file.into_iter().chain(live.wiring.writers().map(|it| &*it.inner)).map(tell).collect();
-        outcomes.into_iter().collect()
+        let live = self.dispatch().live();
+        let file = self.file().ok().map(|file| file as &dyn LogWriter);
+        let all = file.into_iter().chain(live.wiring.writers().map(|it| &*it.inner));
+        all.map(tell).fold(Ok(()), Result::and)
     }
 
     /// The selected log files, oldest first; none if the logger has no file.
@@ -258,11 +258,4 @@ impl LoggerHandle {
     }
 }
 
-impl fmt::Debug for LoggerHandle {
-    #[inline]
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("LoggerHandle")
-            .field("spec", &self.dispatch().live().sieve.spec)
-            .finish_non_exhaustive()
-    }
-}
+debug_by!(LoggerHandle, |it| spec: it.dispatch().live().sieve.spec);

@@ -21,10 +21,8 @@ pub(super) fn log_to(dispatch: Weak<Dispatch>) {
         if let Some(dispatch) = dispatch.upgrade() {
             let (payload, place, backtrace) =
                 (info.payload(), info.location(), Backtrace::capture());
-            let message = payload
-                .downcast_ref::<&str>()
-                .copied()
-                .or(payload.downcast_ref::<String>().map(String::as_str));
+            let owned = payload.downcast_ref::<String>().map(String::as_str);
+            let message = payload.downcast_ref::<&str>().copied().or(owned);
             let mut text = format!(
                 "thread '{}' panicked{}: {}",
                 thread_name::owned(),
@@ -37,14 +35,8 @@ pub(super) fn log_to(dispatch: Weak<Dispatch>) {
             let mut record = Record::builder();
             record.level(Level::Error).target("panic").module_path(Some("panic"));
             record.file(place.map(|place| place.file())).line(place.map(|place| place.line()));
-            let take = |record: &Record<'_>| {
-                dispatch.take(&Entry {
-                    origin: Origin::Panic,
-                    message: Some(&text),
-                    ..Entry::here(record, clock::now())
-                })
-            };
-            take(&record.args(format_args!("{text}")).build());
+            Entry::here(&record.build(), clock::now())
+                .saying(&text, |entry| dispatch.take(&Entry { origin: Origin::Panic, ..*entry }));
         }
         earlier(info);
     }));

@@ -168,8 +168,9 @@ impl Settings {
 
     /// Of the file, stderr and stdout.
     pub(crate) fn format_own_outputs(&mut self, format: FormatChoice) {
-        (self.stderr.format, self.stdout.format, self.file.format) =
-            (format.clone(), format.clone(), format);
+        for own in [&mut self.stderr.format, &mut self.stdout.format, &mut self.file.format] {
+            own.clone_from(&format);
+        }
     }
 
     #[inline(never)]

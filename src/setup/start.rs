@@ -1,5 +1,6 @@
 //! From the settings to a running logger: first all that can fail, then all that changes the process.
 
+use super::settings::Starters;
 use super::{ChosenBy, LoggerHandle, Primary, Settings, variables};
 use crate::Error;
 use crate::clock::{self, Zone};
@@ -10,6 +11,7 @@ use crate::os::Stream;
 use crate::os::signal::{Signals, Trigger};
 use crate::sink::file::FileSink;
 use crate::spool::{self, Hooks};
+use std::mem;
 use std::sync::Arc;
 
 impl Settings {
@@ -117,14 +119,12 @@ impl Checked {
         let (wiring, parts) = settings.start_branches(sink);
         settings.listen_for_requests(&wiring);
         spool::install_hooks();
-        let dispatch = Dispatch::start(settings.spec, wiring, permit);
-        settings.starters.panics.into_iter().for_each(|log_to| log_to(Arc::downgrade(&dispatch)));
-        settings.notices.into_iter().for_each(notice::report);
+        let Starters { panics, subscriber, .. } = settings.starters;
+        let dispatch = Dispatch::start(mem::take(&mut settings.spec), wiring, permit);
+        panics.into_iter().for_each(|log_to| log_to(Arc::downgrade(&dispatch)));
+        settings.notices.drain(..).for_each(notice::report);
         dispatch.remark_on_span_rules();
-        settings
-            .starters
-            .subscriber
-            .map_or(Ok(()), |subscriber| (subscriber.install)(&dispatch))?;
+        subscriber.map_or(Ok(()), |subscriber| (subscriber.install)(&dispatch))?;
         Ok(LoggerHandle::new(dispatch, parts))
     }
 }

@@ -31,7 +31,7 @@ pub(crate) fn during<R>(
     struct Restore(Option<Lent>);
     impl Drop for Restore {
         fn drop(&mut self) {
-            swap(self.0.take());
+            super::CAN_EXIST.then(|| swap(self.0.take()));
         }
     }
     let _restore = super::CAN_EXIST.then(|| {

@@ -12,6 +12,6 @@ mod visiting;
 
 pub(crate) use entered::{current, current_if_any, enter, entered, exit};
 pub(crate) use event::{Event, EventCopy};
-pub(crate) use store::{Span, SpanId};
+pub(crate) use store::{Content, Span, SpanId};
 pub(crate) use timing::Timing;
 pub(crate) use visiting::*;

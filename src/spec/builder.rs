@@ -30,12 +30,8 @@ impl LogSpecBuilder {
     #[must_use]
     #[inline]
     pub fn from_module_filters(module_filters: &[ModuleFilter]) -> Self {
-        Self {
-            levels: module_filters
-                .iter()
-                .map(|rule| (rule.module_name.clone(), rule.level_filter))
-                .collect(),
-        }
+        let level = |rule: &ModuleFilter| (rule.module_name.clone(), rule.level_filter);
+        Self { levels: module_filters.iter().map(level).collect() }
     }
 
     /// Sets the level of all modules that have none of their own.
@@ -87,10 +83,8 @@ impl LogSpecBuilder {
     #[must_use]
     #[inline]
     pub fn build_with_textfilter(&self, text_filter: Option<regex::Regex>) -> LogSpecification {
-        LogSpecification {
-            text_filter: text_filter.map(|regex| super::TextFilter(Box::new(regex))),
-            ..self.build()
-        }
+        let text_filter = text_filter.map(|regex| super::TextFilter(Box::new(regex)));
+        LogSpecification { text_filter, ..self.build() }
     }
 
     /// As [`build_with_textfilter`](Self::build_with_textfilter), using up the builder.

@@ -7,10 +7,8 @@ use log::LevelFilter;
 
 /// What to tell the writer of `rule`, if anything.
 fn about(rule: &ModuleFilter) -> Option<String> {
-    let name = rule
-        .module_name
-        .as_deref()
-        .filter(|name| !name.is_empty() && span_syntax::parts(name).is_none())?;
+    let is_plain = |name: &&str| !name.is_empty() && span_syntax::parts(name).is_none();
+    let name = rule.module_name.as_deref().filter(is_plain)?;
     let is_bare = rule.level_filter == LevelFilter::Trace;
     is_bare.then(|| near_level(name)).flatten().or_else(|| impossible_name(name))
 }
@@ -55,11 +53,8 @@ fn near_level(name: &str) -> Option<String> {
         _ => LevelFilter::iter()
             .find(|level| is_one_slip_from(word.as_bytes(), level_name(*level).as_bytes()))?,
     };
-    Some(format!(
-        "{} is taken as a module name; if you meant the level, write {}",
-        quoted(name),
-        level_name(meant)
-    ))
+    let (name, meant) = (quoted(name), level_name(meant));
+    Some(format!("{name} is taken as a module name; if you meant the level, write {meant}"))
 }
 
 /// Whether at most one letter was added, left out, changed, or swapped with its neighbour.

@@ -136,6 +136,7 @@ impl Matcher {
 
 impl Group {
     /// Of equal spellings, the last is kept.
+    #[inline(never)]
     fn new(ascending: &[(Rule, bool)], default: LevelFilter) -> Self {
         let mut rules: Vec<Rule> = Vec::new();
         for (rule, _) in ascending.iter().rev() {
@@ -147,11 +148,8 @@ impl Group {
             rules[at].parent = Self::climb(&rules, at + 1, &rules[at].name);
         }
         let levels = || rules.iter().map(|rule| rule.level);
-        Self {
-            deepest: levels().fold(default, Ord::max),
-            shallowest: levels().fold(default, Ord::min),
-            rules: rules.into(),
-        }
+        let [deepest, shallowest] = [Ord::max, Ord::min].map(|pick| levels().fold(default, pick));
+        Self { deepest, shallowest, rules: rules.into() }
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ pub(crate) enum TextFilter {}
 
 impl TextFilter {
     pub(super) fn new(_pattern: &str) -> Result<Self, String> {
-        Err("a regex in a spec needs logspool's `textfilter` feature".to_owned())
+        Err(super::parse::NO_REGEX.to_owned())
     }
 
     pub(crate) fn matches(&self, _message: &str) -> bool {

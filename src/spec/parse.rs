@@ -2,17 +2,18 @@
 
 use super::{LogSpecification, ModuleFilter, TextFilter, span_syntax};
 use crate::Error;
-use crate::notice::quoted;
+use crate::notice::{joined, quoted, too_long};
 use log::LevelFilter;
 
 pub(super) const MAX_SPEC: usize = 1 << 20;
+pub(super) const NO_REGEX: &str = "a regex in a spec needs logspool's `textfilter` feature";
 /// An error names at most this many bad parts.
 const MAX_FAULTS: usize = 8;
 
 pub(super) fn parse(text: &str) -> Result<LogSpecification, Error> {
     let refuse = |cause: String| Err(Error::Parse(cause, LogSpecification::default()));
     if text.len() > MAX_SPEC {
-        return refuse(format!("the spec has {} bytes, and the limit is {MAX_SPEC}", text.len()));
+        return refuse(too_long("the spec", text, MAX_SPEC));
     }
     let (directives, pattern) = match span_syntax::split_once(text, b'/') {
         Some((_, pattern)) if pattern.contains('/') => {
@@ -20,9 +21,7 @@ pub(super) fn parse(text: &str) -> Result<LogSpecification, Error> {
                 "a spec has at most one '/'; write \\x2F for one in the regex".to_owned(),
             );
         }
-        Some(_) if !cfg!(feature = "textfilter") => {
-            return refuse(TextFilter::new("").err().unwrap_or_default());
-        }
+        Some(_) if !cfg!(feature = "textfilter") => return refuse(NO_REGEX.to_owned()),
         Some((directives, pattern)) => (directives, Some(pattern)),
         None => (text, None),
     };
@@ -40,7 +39,7 @@ pub(super) fn parse(text: &str) -> Result<LogSpecification, Error> {
     let text_filter = pattern
         .and_then(|pattern| TextFilter::new(pattern).map_err(|cause| faults.push(cause)).ok());
     let spec = LogSpecification::new(filters, text_filter);
-    if faults.is_empty() { Ok(spec) } else { Err(Error::Parse(faults.join("; "), spec)) }
+    if faults.is_empty() { Ok(spec) } else { Err(Error::Parse(joined(&faults, "; "), spec)) }
 }
 
 fn parse_directive(directive: &str) -> Result<ModuleFilter, String> {

@@ -64,11 +64,8 @@ impl SpanFilter {
                 (by_site(site) || self.opens(level)) && !self.silences(parent)
             }
             // One that is silenced passes the silence on to its own tasks.
-            Subject::Span(site, deepest) => {
-                by_site(site)
-                    || self.opens(level)
-                    || (level <= deepest && for_spans.any(|rule| rule.fits(site)))
-            }
+            Subject::Span(site, _) if by_site(site) || self.opens(level) => true,
+            Subject::Span(site, deepest) => level <= deepest && for_spans.any(|it| it.fits(site)),
             Subject::EndOf(site, span) => {
                 (by_site(site) || span.and_ancestors().any(|span| self.is_opened_by(span, level)))
                     && !self.silences(Some(span))
@@ -111,12 +108,9 @@ impl SpanFilter {
     }
 
     fn verdict(&self, span: Span) -> u32 {
-        let memo = span.memo(
-            |memo| memo & !SILENT == self.number,
-            |content| {
-                self.number | content.metadata.map_or(0, |it| self.judge(it, &content.fields))
-            },
-        );
+        let judge =
+            |it: &spans::Content| it.metadata.map_or(0, |site| self.judge(site, &it.fields));
+        let memo = span.memo(|memo| memo & !SILENT == self.number, |it| self.number | judge(it));
         memo.map_or(0, |memo| memo & SILENT)
     }
 

@@ -1,7 +1,7 @@
 //! One rule for spans, and what it matches.
 
 use super::{matcher, span_syntax};
-use crate::notice::quoted;
+use crate::notice::{last_line_of, quoted, too_long};
 use crate::values::{Fields, Value};
 use log::LevelFilter;
 use regex::{Regex, RegexBuilder};
@@ -117,22 +117,13 @@ impl Wanted {
         if let Some(plain) = plain {
             return Ok(plain);
         } else if text.len() > MAX_PATTERN {
-            return Err(format!(
-                "a value has {} bytes, and the limit is {MAX_PATTERN}",
-                text.len()
-            ));
+            return Err(too_long("a value", text, MAX_PATTERN));
         }
         let compile = |pattern: &str| RegexBuilder::new(pattern).size_limit(MAX_COMPILED).build();
         // By itself first, so that it cannot close the group around it.
-        compile(text).and_then(|_| compile(&format!("^(?:{text})$"))).map(Self::Pattern).map_err(
-            |error| {
-                format!(
-                    "the value {} is no valid regex: {}",
-                    quoted(text),
-                    crate::notice::last_line_of(&error)
-                )
-            },
-        )
+        let whole = compile(text).and_then(|_| compile(&format!("^(?:{text})$")));
+        let flaw = |cause| format!("the value {} is no valid regex: {cause}", quoted(text));
+        whole.map(Self::Pattern).map_err(|error| flaw(last_line_of(&error)))
     }
 
     fn is(&self, value: Value<'_>) -> bool {
@@ -144,10 +135,8 @@ impl Wanted {
             (&Self::F64(wanted), Value::F64(value)) => {
                 (wanted - value).abs() < f64::EPSILON || (wanted.is_nan() && value.is_nan())
             }
-            (
-                Self::Pattern(pattern),
-                Value::Str(text) | Value::Formatted(text) | Value::Error(text),
-            ) => pattern.is_match(text),
+            (Self::Pattern(it), Value::Str(text) | Value::Formatted(text)) => it.is_match(text),
+            (Self::Pattern(it), Value::Error(text)) => it.is_match(text),
             _ => false,
         }
     }

@@ -50,6 +50,16 @@ pub struct LogSpecification {
     pub(super) whole_modules: bool,
 }
 
+macro_rules! by_level {
+    ($($name:ident: $level:ident, $doc:literal;)*) => {$(
+        #[doc = $doc]
+        #[must_use]
+        pub fn $name() -> Self {
+            LevelFilter::$level.into()
+        }
+    )*};
+}
+
 impl LogSpecification {
     /// Of two filters for one name, the later is kept.
     pub(super) fn new(module_filters: Vec<ModuleFilter>, text_filter: Option<TextFilter>) -> Self {
@@ -63,40 +73,13 @@ impl LogSpecification {
         Self { module_filters, text_filter, doubts_taken: false, whole_modules: false }
     }
 
-    /// Logs nothing.
-    #[must_use]
-    pub fn off() -> Self {
-        LevelFilter::Off.into()
-    }
-
-    /// Logs errors.
-    #[must_use]
-    pub fn error() -> Self {
-        LevelFilter::Error.into()
-    }
-
-    /// Logs warnings and errors.
-    #[must_use]
-    pub fn warn() -> Self {
-        LevelFilter::Warn.into()
-    }
-
-    /// Logs `info` and above.
-    #[must_use]
-    pub fn info() -> Self {
-        LevelFilter::Info.into()
-    }
-
-    /// Logs `debug` and above.
-    #[must_use]
-    pub fn debug() -> Self {
-        LevelFilter::Debug.into()
-    }
-
-    /// Logs everything.
-    #[must_use]
-    pub fn trace() -> Self {
-        LevelFilter::Trace.into()
+    by_level! {
+        off: Off, "Logs nothing.";
+        error: Error, "Logs errors.";
+        warn: Warn, "Logs warnings and errors.";
+        info: Info, "Logs `info` and above.";
+        debug: Debug, "Logs `debug` and above.";
+        trace: Trace, "Logs everything.";
     }
 
     /// The rules, longest name first.
@@ -117,9 +100,8 @@ impl LogSpecification {
     #[inline]
     pub fn enabled(&self, level: Level, writing_module: &str) -> bool {
         let rules = self.module_filters.iter();
-        let best = rules
-            .filter_map(|rule| Some((self.fit(rule, writing_module)?, rule)))
-            .max_by_key(|(fit, _)| *fit);
+        let fitting = rules.filter_map(|rule| Some((self.fit(rule, writing_module)?, rule)));
+        let best = fitting.max_by_key(|(fit, _)| *fit);
         best.is_some_and(|(_, rule)| level <= rule.level_filter)
     }
 
@@ -150,11 +132,8 @@ impl LogSpecification {
 
 impl From<LevelFilter> for LogSpecification {
     fn from(level: LevelFilter) -> Self {
-        if level == LevelFilter::Off {
-            Self::default()
-        } else {
-            Self::default().or_default_level(level)
-        }
+        let none = Self::default();
+        if level == LevelFilter::Off { none } else { none.or_default_level(level) }
     }
 }
 

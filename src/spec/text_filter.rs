@@ -9,11 +9,7 @@ impl TextFilter {
 
     pub(super) fn new(pattern: &str) -> Result<Self, String> {
         if pattern.len() > Self::MAX_PATTERN {
-            return Err(format!(
-                "the regex has {} bytes, and the limit is {}",
-                pattern.len(),
-                Self::MAX_PATTERN
-            ));
+            return Err(crate::notice::too_long("the regex", pattern, Self::MAX_PATTERN));
         }
         let built = regex::RegexBuilder::new(pattern).size_limit(Self::MAX_COMPILED).build();
         built.map(|regex| Self(Box::new(regex))).map_err(|error| {

@@ -31,9 +31,7 @@ impl LogSpecification {
     /// `global_pattern`. Each names the line.
     pub fn from_toml<S: AsRef<str>>(text: S) -> Result<Self, Error> {
         let (spec, remarks) = Self::from_toml_with_remarks(text.as_ref())?;
-        remarks
-            .into_iter()
-            .for_each(|remark| notice::report(Notice::new(NoticeKind::SpecFile, remark)));
+        remarks.into_iter().for_each(|it| notice::report(Notice::new(NoticeKind::SpecFile, it)));
         Ok(spec)
     }
 
@@ -50,15 +48,12 @@ impl LogSpecification {
                 (MODULES, DeValue::Table(modules)) => {
                     for (name, level) in modules {
                         if [LEVEL, PATTERN].contains(&name.get_ref().as_ref()) {
-                            remarks.push(document.about(
-                                name,
-                                format!("{name} has no effect below [{MODULES}]; move it up"),
-                            ));
+                            let remark =
+                                format!("{name} has no effect below [{MODULES}]; move it up");
+                            remarks.push(document.about(name, remark));
                         } else {
-                            filters.push(
-                                document
-                                    .rule(Some(document.readable(name, name.get_ref())?), level)?,
-                            );
+                            let name = document.readable(name, name.get_ref())?;
+                            filters.push(document.rule(Some(name), level)?);
                         }
                     }
                 }
@@ -66,10 +61,8 @@ impl LogSpecification {
                     return Err(document.fault(value, format!("expected a table, [{MODULES}]")));
                 }
                 (other, _) => {
-                    let remark = format!(
-                        "{} is not a key ({LEVEL}, {PATTERN}, [{MODULES}]); ignoring it",
-                        quoted(other)
-                    );
+                    let keys = format!("{LEVEL}, {PATTERN}, [{MODULES}]");
+                    let remark = format!("{} is not a key ({keys}); ignoring it", quoted(other));
                     remarks.push(document.about(key, remark));
                 }
             }
@@ -94,15 +87,15 @@ impl LogSpecification {
             None => format!("#{key} = '{sample}'\n"),
         };
         let level = setting(LEVEL, self.level_for_module(None).map(level_name), "info");
-        let pattern =
-            setting(PATTERN, self.text_filter.as_ref().map(|filter| filter.pattern()), "foo");
-        let named = self
-            .module_filters
-            .iter()
-            .filter_map(|rule| Some((rule.module_name.as_ref()?, rule.level_filter)));
-        let mut modules: String = named
-            .map(|(name, level)| setting(&string(name), Some(level_name(level)), ""))
-            .collect();
+        let pattern = setting(PATTERN, self.text_filter.as_ref().map(TextFilter::pattern), "foo");
+        let line = |rule: &ModuleFilter| {
+            Some(setting(
+                &string(rule.module_name.as_ref()?),
+                Some(level_name(rule.level_filter)),
+                "",
+            ))
+        };
+        let mut modules: String = self.module_filters.iter().filter_map(line).collect();
         if modules.is_empty() {
             modules += "#'mod1' = 'warn'\n#'mod2' = 'debug'\n#'mod2::mod3' = 'trace'\n";
         }
@@ -144,10 +137,9 @@ impl Document<'_> {
     /// Undecodable bytes are harmless in a comment, but would silently change a name or a pattern.
     fn readable<'t, T>(&self, item: &Spanned<T>, text: &'t str) -> Result<&'t str, Error> {
         if text.contains(char::REPLACEMENT_CHARACTER) {
-            return Err(self.fault(
-                item,
-                format!("{} is in an unknown encoding; save the file as UTF-8", quoted(text)),
-            ));
+            let cause =
+                format!("{} is in an unknown encoding; save the file as UTF-8", quoted(text));
+            return Err(self.fault(item, cause));
         }
         Ok(text)
     }
@@ -162,11 +154,7 @@ impl Document<'_> {
         }
     }
 
-    fn rule(
-        &self,
-        name: Option<&str>,
-        level: &Spanned<DeValue<'_>>,
-    ) -> Result<ModuleFilter, Error> {
+    fn rule(&self, name: Option<&str>, level: &Spanned<DeValue>) -> Result<ModuleFilter, Error> {
         let text = match level.get_ref() {
             DeValue::Integer(number) => number.as_str(),
             _ => self.string(level)?,

@@ -54,7 +54,7 @@ impl Spool {
         if unlikely(!self.is_hooked.load(Ordering::Relaxed)) {
             self.install_hooks();
         }
-        match self.buffering.as_ref().map(|buffering| (buffering, self.keeper.get())) {
+        match self.buffering.as_ref().map(|buffering| (buffering, self.keeper())) {
             Some((_, Some(keeper))) => _ = (!is_pushed).then(|| keeper.put(self, entry)),
             Some((buffering, None)) => self.push_and_drain(entry, is_pushed, buffering),
             None => self.write_directly(entry),

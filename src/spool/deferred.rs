@@ -14,7 +14,7 @@ impl Spool {
 
     /// Must succeed before the first record of `pattern` is deferred.
     pub(crate) fn describe(&self, pattern: &Numbered) -> io::Result<()> {
-        if let Some(host) = self.keeper.get().and_then(|keeper| keeper.host()) {
+        if let Some(host) = self.keeper().and_then(|keeper| keeper.host()) {
             return host.describe(pattern);
         }
         self.crash_files.as_ref().map_or(Ok(()), |crash_files| crash_files.describe(pattern))

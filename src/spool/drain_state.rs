@@ -26,7 +26,7 @@ impl DrainState {
     /// Whether a guest's lanes are half written out, so that nothing may come between.
     #[inline]
     pub(super) fn is_dumping(&self) -> bool {
-        self.dump.since.is_some()
+        super::record::HAS_PATTERNS && self.dump.since.is_some()
     }
 
     pub(super) fn new(driver: SinkDriver) -> Self {

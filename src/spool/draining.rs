@@ -267,7 +267,7 @@ impl Spool {
     #[inline(always)]
     fn empty_lanes(&self, state: &mut DrainState, scope: DrainScope) {
         if unlikely(state.is_dumping())
-            && self.guest.get().is_some_and(|guest| !guest.go_on(self, state, scope))
+            && self.guest().is_some_and(|guest| !guest.go_on(self, state, scope))
         {
             return;
         }
@@ -306,7 +306,7 @@ impl Spool {
         if unlikely(state.driver.lane_files == LaneFiles::Orphaned) {
             state.driver.lane_files = LaneFiles::Recoverable;
             state.drain.revoke_all(&*self.pool);
-            let lanes = self.guest.get().map(|guest| guest.lanes());
+            let lanes = self.guest().map(|guest| guest.lanes());
             if let Some((lanes, mut state)) = lanes.and_then(|it| Some((it, it.lock_undrained()?)))
             {
                 state.drain.revoke_all(&*lanes.pool);

@@ -157,7 +157,8 @@ fn flush_for_signal() {
 
 #[inline(never)]
 fn tell_guests(ending: Ending) {
-    each(&mut |spool| spool.guest.get().into_iter().for_each(|guest| guest.after(spool, ending)));
+    let tell = &mut |spool: &Spool| spool.guest().iter().for_each(|it| it.after(spool, ending));
+    super::record::HAS_PATTERNS.then(|| each(tell));
 }
 
 #[inline(never)]

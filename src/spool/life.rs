@@ -133,7 +133,7 @@ impl Spool {
 
     /// Whether there may be records that only a hook can write out in time.
     pub(super) fn holds_records(&self) -> bool {
-        self.buffering.is_some() || self.guest.get().is_some()
+        self.buffering.is_some() || self.guest().is_some()
     }
 
     pub(crate) fn stats(&self) -> Stats {

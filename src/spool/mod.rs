@@ -128,7 +128,18 @@ impl Spool {
         self.pool.lock_own()
     }
 
+    // Through these two, a build without a recorder does without the code for it.
+    #[inline(always)]
+    fn guest(&self) -> Option<&dyn Guest> {
+        Some(&**self.guest.get().filter(|_| record::HAS_PATTERNS)?)
+    }
+
+    #[inline(always)]
+    fn keeper(&self) -> Option<&dyn Keeper> {
+        Some(&**self.keeper.get().filter(|_| record::HAS_PATTERNS)?)
+    }
+
     fn is_drained(&self) -> bool {
-        self.keeper.get().is_none()
+        self.keeper().is_none()
     }
 }

@@ -42,11 +42,8 @@ struct Behind<'a> {
 
 impl LogLineWriter for Behind<'_> {
     fn write(&self, now: &mut DeferredNow, record: &Record<'_>) -> io::Result<()> {
-        let entry = if std::ptr::addr_eq(record, self.lent) {
-            *self.entry
-        } else {
-            self.entry.edited(record)
-        };
+        let is_same = std::ptr::addr_eq(record, self.lent);
+        let entry = if is_same { *self.entry } else { self.entry.edited(record) };
         self.onward.send(&Entry { now: now.moment(), ..entry });
         Ok(())
     }

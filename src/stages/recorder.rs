@@ -2,9 +2,8 @@
 
 use crate::Error;
 use crate::clock;
-use crate::dispatch::{
-    Branch, Destination, Effect, Onward, Output, Request, Selector, Stage, Step, Wiring,
-};
+use crate::dispatch::{Branch, Destination, Output, Selector, Wiring};
+use crate::dispatch::{Effect, Onward, Request, Stage, Step};
 use crate::entry::Entry;
 use crate::format::{Format, Line};
 use crate::os::signal::Signals;
@@ -98,11 +97,8 @@ fn start(settings: &mut Settings, wiring: &mut Wiring, parts: &mut Parts) {
     let rings =
         Output { spool: Arc::clone(&recorder.rings), sync_level: LevelFilter::Off, ..host.clone() };
     let selector = Selector::Leftovers(settings.sieve(spec));
-    wiring.branches.push(Branch::new(
-        selector,
-        Destination::Output(rings.clone()),
-        LevelFilter::Trace,
-    ));
+    let destination = Destination::Output(rings.clone());
+    wiring.branches.push(Branch::new(selector, destination, LevelFilter::Trace));
     let (trigger, turns) = (settings.recorder.trigger, Turns::new());
     settings.put_stage(Arc::new(Dumps { recorder, rings, host, trigger, turns }));
 }

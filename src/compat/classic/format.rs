@@ -2,7 +2,7 @@
 
 use crate::format::{DeferredNow, FormatClosure};
 use log::Record;
-use std::io::{self, Write};
+use std::io::{Result, Write};
 use std::sync::Arc;
 
 /// A format function of any age. `Arity` tells the shapes apart, and is inferred.
@@ -15,48 +15,28 @@ pub trait AnyFormat<Arity>: Send + Sync + Sized + 'static {
     ///
     /// # Errors
     /// Those of the function.
-    fn write(
-        &self,
-        out: &mut dyn Write,
-        now: &mut DeferredNow,
-        record: &Record<'_>,
-    ) -> io::Result<()>;
+    fn write(&self, out: &mut dyn Write, now: &mut DeferredNow, record: &Record) -> Result<()>;
 }
 
 impl<F: Fn(&Record<'_>) -> String + Send + Sync + 'static> AnyFormat<[(); 1]> for F {
-    fn write(
-        &self,
-        out: &mut dyn Write,
-        _: &mut DeferredNow,
-        record: &Record<'_>,
-    ) -> io::Result<()> {
+    fn write(&self, out: &mut dyn Write, _: &mut DeferredNow, record: &Record) -> Result<()> {
         out.write_all(self(record).as_bytes())
     }
 }
 
-impl<F: Fn(&mut dyn Write, &Record<'_>) -> io::Result<()> + Send + Sync + 'static>
-    AnyFormat<[(); 2]> for F
+impl<F: Fn(&mut dyn Write, &Record) -> Result<()> + Send + Sync + 'static> AnyFormat<[(); 2]>
+    for F
 {
-    fn write(
-        &self,
-        out: &mut dyn Write,
-        _: &mut DeferredNow,
-        record: &Record<'_>,
-    ) -> io::Result<()> {
+    fn write(&self, out: &mut dyn Write, _: &mut DeferredNow, record: &Record) -> Result<()> {
         self(out, record)
     }
 }
 
 impl<F> AnyFormat<[(); 3]> for F
 where
-    F: Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()> + Send + Sync + 'static,
+    F: Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> Result<()> + Send + Sync + 'static,
 {
-    fn write(
-        &self,
-        out: &mut dyn Write,
-        now: &mut DeferredNow,
-        record: &Record<'_>,
-    ) -> io::Result<()> {
+    fn write(&self, out: &mut dyn Write, now: &mut DeferredNow, record: &Record) -> Result<()> {
         self(out, now, record)
     }
 }

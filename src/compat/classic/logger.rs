@@ -90,10 +90,9 @@ impl Logger {
     }
 
     fn with_good_parts(parsed: Result<LogSpecification, Error>) -> Self {
-        let spec = if let Ok(spec) | Err(Error::Parse(_, spec)) = &parsed {
-            spec.clone()
-        } else {
-            LogSpecification::off()
+        let spec = match &parsed {
+            Ok(spec) | Err(Error::Parse(_, spec)) => spec.clone(),
+            Err(_) => LogSpecification::off(),
         };
         Self { fault: parsed.err(), ..Self::with(spec) }
     }
@@ -144,12 +143,8 @@ impl Logger {
     /// Sets the format of the file, stderr and stdout. For a primary writer, use
     /// [`format_for_writer`](Self::format_for_writer).
     pub fn format<Arity>(self, format: impl AnyFormat<Arity>) -> Self {
-        Self {
-            inner: self
-                .inner
-                .set(|it| it.format_own_outputs(FormatChoice::closure(format::closure(format)))),
-            ..self
-        }
+        let format = FormatChoice::closure(format::closure(format));
+        Self { inner: self.inner.set(|it| it.format_own_outputs(format)), ..self }
     }
 
     /// Starts a new file, with the next number in its name, once one has more than `bytes`.
@@ -159,11 +154,8 @@ impl Logger {
 
     /// As [`rotate_over_size`](Self::rotate_over_size), or no rotation.
     pub fn o_rotate_over_size(self, bytes: Option<usize>) -> Self {
-        self.o_rotate(
-            bytes.map(|bytes| {
-                (Criterion::Size(bytes as u64), Naming::NumbersDirect, Cleanup::Never)
-            }),
-        )
+        let limit = bytes.map(|bytes| Criterion::Size(bytes as u64));
+        self.o_rotate(limit.map(|limit| (limit, Naming::NumbersDirect, Cleanup::Never)))
     }
 
     /// Includes the start time in the file's name, or not.

@@ -1,9 +1,9 @@
 //! Following a spec file with code of your own.
 
+use crate::debug::debug_by;
 use crate::setup::spec_file::SpecFile;
 use crate::spec::LogSpecification;
 use crate::{Error, notice};
-use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::path::Path;
 use std::sync::Arc;
@@ -61,15 +61,9 @@ pub fn subscribe_to_specfile<P: AsRef<Path>>(
 
     let callback = Arc::<Callback>::from(reloader);
     let (alive, called) = (Arc::downgrade(&callback), Arc::downgrade(&callback));
-    file.watch(
-        move || alive.strong_count() > 0,
-        move |spec| called.upgrade().map_or((), |callback| callback(spec)),
-    );
+    let tell = move |spec| called.upgrade().map_or((), |callback| callback(spec));
+    file.watch(move || alive.strong_count() > 0, tell);
     Ok(Some(SpecFileWatcher { _callback: AssertUnwindSafe(callback) }))
 }
 
-impl fmt::Debug for SpecFileWatcher {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("SpecFileWatcher").finish_non_exhaustive()
-    }
-}
+debug_by!(SpecFileWatcher);

@@ -36,13 +36,8 @@ impl Extra {
     }
 
     pub(super) fn time_by(pattern: &str, clock: Clock) -> Option<Vec<Self>> {
-        Some(
-            time_pattern::parts(pattern, clock)?
-                .into_iter()
-                .map(Arc::new)
-                .map(Self::Time)
-                .collect(),
-        )
+        let parts = time_pattern::parts(pattern, clock)?;
+        Some(parts.into_iter().map(Arc::new).map(Self::Time).collect())
     }
 
     /// Whether it may differ between two records of one call site, thread and second.
@@ -83,7 +78,7 @@ impl Extra {
                 let start = line.len();
                 push_message(line, entry);
                 if !options.escape && line.bytes()[start..].contains(&b'\n') {
-                    line.rewrite_from(start, indent);
+                    line.rewrite_from(start, &indent);
                 }
             }
             Self::TrailingPairs(around) if cfg!(feature = "kv") => {

@@ -57,18 +57,12 @@ fn of_record(
     entry.for_each_pair(|key, value| {
         match (value, original.and_then(|original| original.fields.get(key))) {
             (Value::Log(_), Some(kind @ (Value::Error(_) | Value::Sources(_)))) => {
+                let is_error = matches!(kind, Value::Error(_));
                 Line::with_inner(|text| {
                     text.push_args(&format_args!("{value}"));
                     let text = &*String::from_utf8_lossy(text.bytes());
-                    visit(
-                        key,
-                        if let Value::Error(_) = kind {
-                            Value::Error(text)
-                        } else {
-                            Value::Sources(text)
-                        },
-                    );
-                })
+                    visit(key, if is_error { Value::Error(text) } else { Value::Sources(text) });
+                });
             }
             (Value::Log(inner), _) => {
                 let as_text = |visit: &mut dyn FnMut(&str, Value<'_>)| {

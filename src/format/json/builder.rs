@@ -1,6 +1,7 @@
 //! Choosing the keys of a JSON line.
 
-use super::content::{Content, JsonKey};
+use super::content::Content::{self, Flat, Of};
+use super::content::JsonKey::{self, *};
 use crate::format::LEVELS;
 
 /// The form of the time in a [`JsonLayout`].
@@ -59,15 +60,15 @@ impl JsonLayout {
     /// The layout of [`json_format`](crate::json_format).
     pub fn json() -> Self {
         let members = [
-            ("level", Content::Level),
-            ("timestamp", Content::Time),
-            ("thread", Content::Thread),
-            ("module_path", Content::Module),
-            ("file", Content::File),
-            ("line", Content::Line),
-            ("spans", Content::Spans),
-            ("kv", Content::Pairs),
-            ("text", Content::Message),
+            ("level", Of(Level)),
+            ("timestamp", Of(Time)),
+            ("thread", Of(Thread)),
+            ("module_path", Of(Module)),
+            ("file", Of(File)),
+            ("line", Of(Line)),
+            ("spans", Of(Spans)),
+            ("kv", Of(Pairs)),
+            ("text", Of(Message)),
         ];
         Self::of(JsonTime::Spaced, &members)
     }
@@ -79,16 +80,16 @@ impl JsonLayout {
     /// ```
     pub fn ecs() -> Self {
         let members = [
-            ("@timestamp", Content::Time),
-            ("log.level", Content::Level),
-            ("message", Content::Message),
+            ("@timestamp", Of(Time)),
+            ("log.level", Of(Level)),
+            ("message", Of(Message)),
             ("ecs.version", Content::Constant("\"8.11.0\"")),
-            ("log.logger", Content::Target),
-            ("process.thread.name", Content::Thread),
-            ("log.origin.file.name", Content::File),
-            ("log.origin.file.line", Content::Line),
-            ("spans", Content::Spans),
-            ("", Content::FlatPairs),
+            ("log.logger", Of(Target)),
+            ("process.thread.name", Of(Thread)),
+            ("log.origin.file.name", Of(File)),
+            ("log.origin.file.line", Of(Line)),
+            ("spans", Of(Spans)),
+            ("", Flat(Pairs)),
         ];
         Self::of(JsonTime::Rfc3339Utc, &members)
     }
@@ -101,14 +102,14 @@ impl JsonLayout {
     /// ```
     pub fn gcp() -> Self {
         let members = [
-            ("time", Content::Time),
-            ("severity", Content::Level),
-            ("message", Content::Message),
-            ("target", Content::Target),
-            ("thread", Content::Thread),
+            ("time", Of(Time)),
+            ("severity", Of(Level)),
+            ("message", Of(Message)),
+            ("target", Of(Target)),
+            ("thread", Of(Thread)),
             ("logging.googleapis.com/sourceLocation", Content::SourceLocation),
-            ("spans", Content::Spans),
-            ("", Content::FlatPairs),
+            ("spans", Of(Spans)),
+            ("", Flat(Pairs)),
         ];
         let reserved = &["timestamp", "timestampSeconds", "timestampNanos"];
         Self { reserved, ..Self::of(JsonTime::Rfc3339Utc, &members) }
@@ -124,11 +125,11 @@ impl JsonLayout {
 
     pub(super) fn of_tracing() -> Self {
         let members = [
-            ("timestamp", Content::Time),
-            ("level", Content::Level),
+            ("timestamp", Of(Time)),
+            ("level", Of(Level)),
             ("fields", Content::EventFields),
-            ("target", Content::Target),
-            ("span", Content::Span),
+            ("target", Of(Target)),
+            ("span", Of(Span)),
             ("spans", Content::EnteredSpans),
         ];
         Self::of(JsonTime::Rfc3339Utc, &members)
@@ -138,7 +139,7 @@ impl JsonLayout {
     pub fn rename(mut self, key: JsonKey, name: impl Into<String>) -> Self {
         match self.single_out(key) {
             Some(at) => self.members[at] = (name.into(), self.members[at].1.nested()),
-            None => self.members.push((name.into(), key.into())),
+            None => self.members.push((name.into(), Of(key))),
         }
         self
     }
@@ -152,20 +153,20 @@ impl JsonLayout {
     /// Puts the key-values at the top level. A key gets `kv.` in front if the layout has that name, or
     /// one that a reader would nest in it or it in, as with `log` and `log.level`.
     pub fn flatten_pairs(self) -> Self {
-        self.flatten(JsonKey::Pairs, Content::FlatPairs)
+        self.flatten(Pairs)
     }
 
     /// Puts the values of all spans at the top level, in place of the list. Their keys are treated as
     /// in [`flatten_pairs`](Self::flatten_pairs). A flat key-value goes before a span's value of its
     /// name, and an inner span before an outer one.
     pub fn flatten_spans(self) -> Self {
-        self.flatten(JsonKey::Spans, Content::FlatSpans)
+        self.flatten(Spans)
     }
 
-    fn flatten(mut self, key: JsonKey, flat: Content) -> Self {
+    fn flatten(mut self, key: JsonKey) -> Self {
         match self.single_out(key) {
-            Some(at) => self.members[at].1 = flat,
-            None => self.members.push((String::new(), flat)),
+            Some(at) => self.members[at].1 = Flat(key),
+            None => self.members.push((String::new(), Flat(key))),
         }
         self
     }
@@ -186,8 +187,7 @@ impl JsonLayout {
         let holder = holder.filter_map(|(at, (_, it))| Some((at, it.split_for(key)?))).next();
         if let Some((at, (rest, name, inner))) = holder {
             self.members[at].1 = rest;
-            self.members
-                .insert(at + usize::from(inner != Content::Message), (name.to_owned(), inner));
+            self.members.insert(at + usize::from(inner != Message), (name.to_owned(), Of(inner)));
         }
         self.members.iter().position(|(_, content)| content.key() == Some(key))
     }

@@ -1,5 +1,7 @@
 //! What the members of a JSON line can hold.
 
+use JsonKey::{File, Line, Message, Pairs, Span, Spans};
+
 /// A member of a [`JsonLayout`](super::JsonLayout). One that a record lacks is left out of its line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -31,89 +33,49 @@ pub enum JsonKey {
 /// What a member holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Content {
-    Time,
-    Level,
-    Message,
-    Target,
-    Thread,
-    Module,
-    File,
-    Line,
+    /// In its usual form.
+    Of(JsonKey),
     /// As JSON.
     Constant(&'static str),
     /// Google's object of the file and the line, and the same without the line.
     SourceLocation,
     SourceFile,
-    Pairs,
-    FlatPairs,
-    /// tracing's object of the message and the pairs.
+    /// The pairs or the spans' values, as members of the line itself.
+    Flat(JsonKey),
+    /// tracing's object of the message and the pairs, and its list of spans.
     EventFields,
-    Spans,
-    FlatSpans,
-    /// In tracing's form.
-    Span,
     EnteredSpans,
-}
-
-impl From<JsonKey> for Content {
-    fn from(key: JsonKey) -> Self {
-        match key {
-            JsonKey::Time => Self::Time,
-            JsonKey::Level => Self::Level,
-            JsonKey::Message => Self::Message,
-            JsonKey::Target => Self::Target,
-            JsonKey::Thread => Self::Thread,
-            JsonKey::Module => Self::Module,
-            JsonKey::File => Self::File,
-            JsonKey::Line => Self::Line,
-            JsonKey::Pairs => Self::Pairs,
-            JsonKey::Spans => Self::Spans,
-            JsonKey::Span => Self::Span,
-        }
-    }
 }
 
 impl Content {
     pub(super) fn key(self) -> Option<JsonKey> {
-        Some(match self {
-            Self::Time => JsonKey::Time,
-            Self::Level => JsonKey::Level,
-            Self::Message => JsonKey::Message,
-            Self::Target => JsonKey::Target,
-            Self::Thread => JsonKey::Thread,
-            Self::Module => JsonKey::Module,
-            Self::File | Self::SourceLocation | Self::SourceFile => JsonKey::File,
-            Self::Line => JsonKey::Line,
-            Self::Pairs | Self::FlatPairs | Self::EventFields => JsonKey::Pairs,
-            Self::Spans | Self::FlatSpans | Self::EnteredSpans => JsonKey::Spans,
-            Self::Span => JsonKey::Span,
-            Self::Constant(_) => return None,
-        })
+        match self {
+            Self::Of(key) | Self::Flat(key) => Some(key),
+            Self::SourceLocation | Self::SourceFile => Some(File),
+            Self::EventFields => Some(Pairs),
+            Self::EnteredSpans => Some(Spans),
+            Self::Constant(_) => None,
+        }
     }
 
     /// Whether it may differ between two records of one call site, thread and second, but for the time.
     pub(super) fn varies(self) -> bool {
-        matches!(
-            self.key(),
-            Some(JsonKey::Message | JsonKey::Pairs | JsonKey::Spans | JsonKey::Span)
-        )
+        matches!(self.key(), Some(Message | Pairs | Spans | Span))
     }
 
     pub(super) fn is_flat(self) -> bool {
-        matches!(self, Self::FlatPairs | Self::FlatSpans)
+        matches!(self, Self::Flat(_))
     }
 
     pub(super) fn nested(self) -> Self {
-        self.key().filter(|_| self.is_flat()).map_or(self, Self::from)
+        if let Self::Flat(key) = self { Self::Of(key) } else { self }
     }
 
-    /// If this holds two things that a change of `key` must part: what stays, and the other's name and content.
-    pub(super) fn split_for(self, key: JsonKey) -> Option<(Self, &'static str, Self)> {
+    /// If this holds two things that a change of `key` must part: what stays, and the other's name and key.
+    pub(super) fn split_for(self, key: JsonKey) -> Option<(Self, &'static str, JsonKey)> {
         match (self, key) {
-            (Self::SourceLocation, JsonKey::Line) => Some((Self::SourceFile, "line", Self::Line)),
-            (Self::EventFields, JsonKey::Message | JsonKey::Pairs) => {
-                Some((Self::Pairs, "message", Self::Message))
-            }
+            (Self::SourceLocation, Line) => Some((Self::SourceFile, "line", Line)),
+            (Self::EventFields, Message | Pairs) => Some((Self::Of(Pairs), "message", Message)),
             _ => None,
         }
     }

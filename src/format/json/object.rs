@@ -1,13 +1,14 @@
 //! A compiled JSON layout.
 
 use super::builder::{JsonLayout, JsonTime};
-use super::content::Content;
+use super::content::Content::{self, Flat, Of};
+use super::content::JsonKey as Key;
 use super::pairs::Pairs;
 use super::values::{push_spans, push_value};
 use super::{distinct, tracing};
 use crate::clock::{Time, Zone};
 use crate::entry::Entry;
-use crate::format::prefix::{self, Key, LayoutId, Marks};
+use crate::format::prefix::{self, LayoutId, Marks};
 use crate::format::timestamp::{self, Style, put_micros};
 use crate::format::{FormatOptions, Line, json_string, push_message, thread_name};
 use crate::values::Value;
@@ -63,21 +64,20 @@ impl Object {
             layout.members.iter().filter(|it| !it.1.is_flat()).map(|&(ref name, content)| Member {
                 lead: quoted(b",", name, b":"),
                 content,
-                is_hole: content.varies() || (content == Content::Time && !is_text),
+                is_hole: content.varies() || (content == Of(Key::Time) && !is_text),
             })
         };
         Self {
-            id: LayoutId::unique(has(Content::Target)),
+            id: LayoutId::unique(has(Of(Key::Target))),
             pairs_id: LayoutId::unique(false),
             members: members().collect(),
             holes: members().filter(|it| it.is_hole).collect(),
             time: layout.time,
             levels: layout.levels.each_ref().map(|name| quoted(b"", name, b"")),
             taken: layout.names().chain(layout.reserved.iter().copied()).map(Box::from).collect(),
-            has_flat_pairs: has(Content::FlatPairs),
-            has_flat_spans: has(Content::FlatSpans),
-            has_recipe: has(Content::Pairs)
-                || (has(Content::FlatPairs) && !has(Content::FlatSpans)),
+            has_flat_pairs: has(Flat(Key::Pairs)),
+            has_flat_spans: has(Flat(Key::Spans)),
+            has_recipe: has(Of(Key::Pairs)) || (has(Flat(Key::Pairs)) && !has(Flat(Key::Spans))),
         }
     }
 
@@ -85,19 +85,14 @@ impl Object {
         let mut render = |pairs: &Pairs<'_>| {
             self.render_from(line, &Source { entry, pairs, zone: options.zone });
         };
-        let has_pairs = entry.event().is_some() || entry.record.key_values().count() > 0;
-        if has_pairs && self.has_recipe {
-            Pairs::of(entry, render)
-        } else {
-            render(&Pairs::default())
-        }
+        let needs_pairs = self.has_recipe && entry.may_have_pairs();
+        if needs_pairs { Pairs::of(entry, render) } else { render(&Pairs::default()) }
     }
 
     fn render_from(&self, line: &mut Line, source @ &Source { entry, pairs, zone }: &Source<'_>) {
         let (start, options) = (line.len(), FormatOptions { zone, ..FormatOptions::default() });
-        let fill = |text: &[u8; prefix::LONGEST], len, marks: &Marks| {
-            self.fill(line, &text[..len], marks, source)
-        };
+        let fill =
+            |text: &prefix::Text, len, marks: &_| self.fill(line, &text[..len], marks, source);
         if !prefix::with_kept(self.id.under(options), entry.now.time, entry.record, fill) {
             self.keep_and_fill(self.id.under(options), line, source);
         }
@@ -116,24 +111,24 @@ impl Object {
 
     #[cold]
     fn keep_and_fill(&self, id: LayoutId, line: &mut Line, source: &Source<'_>) {
-        let key = Key::new(id, source.entry.now.time, source.entry.record);
+        let key = prefix::Key::new(id, source.entry.now.time, source.entry.record);
         Line::with_inner(|text| {
             let mut marks = Marks::default();
             let mut holes = marks.holes.iter_mut();
             for member in &self.members {
                 match member.content {
                     // It is always there, so its key and its quotes are kept too.
-                    Content::Message => [&*member.lead, b"\""].iter().for_each(|it| text.push(it)),
+                    Of(Key::Message) => [&*member.lead, b"\""].iter().for_each(|it| text.push(it)),
                     _ if member.is_hole => {}
                     content => {
                         // After the quote.
                         let value_at = (text.len() + member.lead.len() + 1) as u32;
-                        marks.time = marks.time.or((content == Content::Time).then_some(value_at));
+                        marks.time = marks.time.or((content == Of(Key::Time)).then_some(value_at));
                         self.push_member(member, text, source);
                     }
                 }
                 member.is_hole.then(|| holes.next().map(|at| *at = text.len() as u32));
-                (member.content == Content::Message).then(|| text.push_fixed(b"\""));
+                (member.content == Of(Key::Message)).then(|| text.push_fixed(b"\""));
             }
             prefix::keep(key, text.bytes(), marks);
             self.fill(line, text.bytes(), &marks, source);
@@ -153,10 +148,10 @@ impl Object {
             }
         };
         for (hole, &at) in self.holes.iter().zip(&marks.holes) {
-            if hole.content != Content::Spans || entry.span().is_some() {
+            if hole.content != Of(Key::Spans) || entry.span().is_some() {
                 copy_up_to(line, at as usize);
                 match hole.content {
-                    Content::Message => match source.pairs.message {
+                    Of(Key::Message) => match source.pairs.message {
                         Some(text) => json_string::push_inside(line, text),
                         None => json_string::push_inside_with(line, |it| push_message(it, entry)),
                     },
@@ -182,13 +177,13 @@ impl Object {
         let Source { entry: entry @ Entry { record, .. }, pairs, zone } = *source;
         let before = line.len();
         match content {
-            Content::Time => self.push_time(line, entry.now.time, zone),
-            Content::Level => line.push(&self.levels[record.level() as usize - 1]),
-            Content::Target => json_string::push(line, record.target().as_bytes()),
-            Content::Thread => thread_name::with(|it| _ = it.map(|it| json_string::push(line, it))),
-            Content::Module => json_string::push(line, record.module_path()?.as_bytes()),
-            Content::File => json_string::push(line, record.file()?.as_bytes()),
-            Content::Line => line.push_number(record.line()?),
+            Of(Key::Time) => self.push_time(line, entry.now.time, zone),
+            Of(Key::Level) => line.push(&self.levels[record.level() as usize - 1]),
+            Of(Key::Target) => json_string::push(line, record.target().as_bytes()),
+            Of(Key::Thread) => thread_name::with(|it| _ = it.map(|it| json_string::push(line, it))),
+            Of(Key::Module) => json_string::push(line, record.module_path()?.as_bytes()),
+            Of(Key::File) => json_string::push(line, record.file()?.as_bytes()),
+            Of(Key::Line) => line.push_number(record.line()?),
             Content::Constant(json) => line.push(json.as_bytes()),
             Content::SourceLocation | Content::SourceFile => {
                 line.push_fixed(b"{\"file\":");
@@ -201,15 +196,15 @@ impl Object {
                 }
                 line.push_fixed(b"}");
             }
-            Content::Pairs => {
+            Of(Key::Pairs) => {
                 pairs.push(line, entry, self.pairs_id, &|line, key| push_key(line, b",\"", key));
                 (line.len() > before).then(|| enclose(line, before));
             }
             Content::EventFields => tracing::push_event_fields(line, entry),
-            Content::Spans => push_spans(line, entry.span()),
-            Content::Span => tracing::push_innermost(line, entry.span()),
+            Of(Key::Spans) => push_spans(line, entry.span()),
+            Of(Key::Span) => tracing::push_innermost(line, entry.span()),
             Content::EnteredSpans => tracing::push_entered(line, entry.span()),
-            Content::Message | Content::FlatPairs | Content::FlatSpans => {}
+            Of(Key::Message) | Flat(_) => {}
         }
         (line.len() > before).then_some(())
     }
@@ -255,13 +250,10 @@ fn enclose(line: &mut Line, start: usize) {
 
 #[inline(never)]
 fn push_unix_time(line: &mut Line, time: Time, form: JsonTime) {
-    let in_parts = |parts: u32| {
-        i128::from(time.second) * i128::from(parts)
-            + i128::from(time.nanos / (1_000_000_000 / parts))
-    };
+    let nanos = i128::from(time.second) * 1_000_000_000 + i128::from(time.nanos);
     match form {
-        JsonTime::UnixMillis => line.push_number(in_parts(1_000)),
-        JsonTime::UnixNanos => line.push_number(in_parts(1_000_000_000)),
+        JsonTime::UnixMillis => line.push_number(nanos.div_euclid(1_000_000)),
+        JsonTime::UnixNanos => line.push_number(nanos),
         _ => {
             let mut micros = [0; 6];
             put_micros(&mut micros, time.nanos);

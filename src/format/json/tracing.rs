@@ -22,10 +22,7 @@ pub(super) fn push_event_fields(line: &mut Line, entry: &Entry<'_>) {
     if entry.event().is_none() {
         // As tracing-log hands over a `log` record.
         member("log.target", Value::Str(record.target()));
-        record
-            .module_path()
-            .into_iter()
-            .for_each(|path| member("log.module_path", Value::Str(path)));
+        record.module_path().inspect(|path| member("log.module_path", Value::Str(path)));
         record.file().into_iter().for_each(|file| member("log.file", Value::Str(file)));
         record.line().into_iter().for_each(|number| member("log.line", Value::U64(number.into())));
     }
@@ -57,9 +54,8 @@ fn push_span(line: &mut Line, name: &str, fields: &Fields) {
     line.push_fixed(b"{");
     let mut previous = None;
     // There are few, and picking the next each time needs no memory.
-    while let Some(key) =
-        fields.iter().map(|(key, _)| key).filter(|&key| Some(key) > previous).min()
-    {
+    let keys = || fields.iter().map(|(key, _)| key);
+    while let Some(key) = keys().filter(|&key| Some(key) > previous).min() {
         match fields.get(key) {
             Some(Value::Sources(_)) | None => {}
             Some(Value::Formatted(_)) if key.starts_with("log.") => {}

@@ -46,7 +46,7 @@ fn push_compound(line: &mut Line, value: &kv::Value<'_>) {
         json_string::push_with(line, |line| line.push_args(&format_args!("{value}")));
     } else if line.bytes()[start..].iter().any(|&byte| byte < b' ') {
         // A `RawValue` keeps its layout. Within strings these bytes are escaped, so they are blanks.
-        line.rewrite_from(start, |line, json| {
+        line.rewrite_from(start, &|line, json| {
             json.split(|&byte| byte < b' ').for_each(|part| line.push(part));
         });
     }

@@ -81,11 +81,8 @@ impl Format {
 
 impl Probe<'_> {
     fn render(&self, message: &str, time: Time) -> Vec<u8> {
-        let (mut line, mut record) = (Line::new(), self.entry.record.to_builder());
-        let mut render = |record| {
-            self.format.render(&mut line, &Entry { record, now: Moment::at(time), ..*self.entry })
-        };
-        render(&record.args(format_args!("{message}")).build());
+        let (mut line, entry) = (Line::new(), Entry { now: Moment::at(time), ..*self.entry });
+        entry.saying(message, |entry| self.format.render(&mut line, entry));
         line.bytes().to_vec()
     }
 

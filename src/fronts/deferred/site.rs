@@ -44,15 +44,8 @@ impl Site {
         pieces: &'static [Piece],
     ) -> Self {
         let numbers = [const { AtomicUsize::new(0) }; 5];
-        Self {
-            verdict: Verdict::new(),
-            numbers,
-            target: OnceLock::new(),
-            module,
-            file,
-            line,
-            pieces,
-        }
+        let target = OnceLock::new();
+        Self { verdict: Verdict::new(), numbers, target, module, file, line, pieces }
     }
 
     /// False if a record with the site's own target is surely rejected.
@@ -111,11 +104,8 @@ impl Site {
     pub(super) fn take_number(&self, level: Level) -> usize {
         static NEXT: AtomicUsize = AtomicUsize::new(1);
         let next = |number| (number == 0).then(|| NEXT.fetch_add(1, Ordering::Relaxed));
-        let _ = self.numbers[level as usize - 1].fetch_update(
-            Ordering::Relaxed,
-            Ordering::Relaxed,
-            next,
-        );
+        let number = &self.numbers[level as usize - 1];
+        let _ = number.fetch_update(Ordering::Relaxed, Ordering::Relaxed, next);
         self.number(level)
     }
 

@@ -74,11 +74,8 @@ pub(super) fn recall(site: &Site, level: Level) -> Recalled {
         return if is_through_log { Recalled::ThroughLog } else { Recalled::Unknown };
     };
     let now = clock::now();
-    if unlikely(now.time.second != second) {
-        Recalled::Unknown
-    } else {
-        Recalled::Deferred(way, now)
-    }
+    let is_stale = now.time.second != second;
+    if unlikely(is_stale) { Recalled::Unknown } else { Recalled::Deferred(way, now) }
 }
 
 /// A record's way and its moment. `None` if it must go through `log`.

@@ -39,11 +39,8 @@ pub(super) fn deepest(live: &Configuration) -> LevelFilter {
 
 impl Front {
     pub(super) fn new(dispatch: &Arc<Dispatch>) -> Self {
-        Self {
-            dispatch: Arc::clone(dispatch),
-            span_use: dispatch.load().wiring.span_use,
-            known_sites: on_heap(),
-        }
+        let span_use = dispatch.load().wiring.span_use;
+        Self { dispatch: Arc::clone(dispatch), span_use, known_sites: on_heap() }
     }
 
     /// Only the logger's own spec takes spans, since they show in all its outputs.
@@ -93,9 +90,8 @@ impl Front {
     /// Gives up one handle. Returns whether that ended the span.
     #[inline]
     pub(super) fn release(&self, id: SpanId) -> bool {
-        id.get().is_some_and(|span| {
-            span.release(|ended| _ = self.logs_ends().then(|| self.log_end(ended)))
-        })
+        let log_end = |ended| _ = self.logs_ends().then(|| self.log_end(ended));
+        id.get().is_some_and(|span| span.release(log_end))
     }
 
     #[cold]
@@ -161,12 +157,8 @@ impl Front {
         };
         needs_no_copy && {
             self.dispatch.follow_fork();
-            let (mut record, event) = (Record::builder(), Some(Event::Live(event)));
-            sole.write(Entry {
-                span,
-                event,
-                ..Entry::new(&at(&mut record, site).build(), clock::now())
-            })
+            let (record, event) = (at(site).build(), Some(Event::Live(event)));
+            sole.write(Entry { span, event, ..Entry::new(&record, clock::now()) })
         }
     }
 
@@ -186,8 +178,8 @@ impl Front {
             fill(&mut copy.fields);
         };
         EventCopy::with(fill, |copy| {
-            let (mut record, text) = (Record::builder(), copy.message().unwrap_or_default());
-            at(&mut record, site).key_values(&**copy);
+            let (mut record, text) = (at(site), copy.message().unwrap_or_default());
+            record.key_values(&**copy);
             copy.is_from_log.then(|| take_origin(&mut record, &copy.fields));
             let send = |record: &Record<'_>| {
                 let by_target = || live.judge(record.level(), record.target(), Subject::Record);
@@ -203,27 +195,20 @@ impl Front {
 }
 
 #[inline(always)]
-fn at<'a, 'b>(
-    record: &'b mut RecordBuilder<'a>,
-    site: &'static Metadata<'static>,
-) -> &'b mut RecordBuilder<'a> {
+fn at<'a>(site: &'static Metadata<'static>) -> RecordBuilder<'a> {
+    let mut record = Record::builder();
     record.level(level_of(site)).target(site.target()).module_path_static(site.module_path());
-    record.file_static(site.file()).line(site.line())
+    record.file_static(site.file()).line(site.line());
+    record
 }
 
 /// Whether no two of a site's keys are the same, and none is a constant's. If so, it takes `known` if that is
 /// free. Sites that took it from each other would make their threads share a cache line.
 #[cold]
-fn has_new_keys(
-    site: &'static Metadata<'static>,
-    constants: Option<&Fields>,
-    known: &AtomicUsize,
-) -> bool {
+fn has_new_keys(site: &Metadata<'_>, constants: Option<&Fields>, known: &AtomicUsize) -> bool {
     let keys = || site.fields().iter().map(|field| name_of(&field));
-    let is_new = |(at, key)| {
-        keys().take(at).all(|earlier| earlier != key)
-            && constants.is_none_or(|it| it.get(key).is_none())
-    };
+    let is_constant = |key| constants.is_some_and(|it| it.get(key).is_some());
+    let is_new = |(at, key)| !is_constant(key) && keys().take(at).all(|earlier| earlier != key);
     let are_new = keys().enumerate().all(is_new);
     if are_new && known.load(Ordering::Relaxed) == 0 {
         known.store(std::ptr::from_ref(site).addr(), Ordering::Relaxed);

@@ -1,10 +1,10 @@
 //! The logger as one of a subscriber's layers.
 
 use super::front::Front;
+use crate::debug::debug_by;
 use crate::dispatch::{Dispatch, SpanUse};
 use crate::spans::{Span, SpanId, copy_into};
 use crate::values::Fields;
-use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use tracing_core::span::{self, Attributes, Id};
@@ -101,10 +101,8 @@ impl Layer {
         S: Subscriber + for<'a> LookupSpan<'a>,
     {
         let span = self.keeps_spans().then(|| context.span(id))??;
-        span.extensions()
-            .get::<Kept>()
-            .filter(|kept| kept.keeper == self.number)
-            .map(|kept| kept.id)
+        let is_own = |kept: &&Kept| kept.keeper == self.number;
+        span.extensions().get::<Kept>().filter(is_own).map(|kept| kept.id)
     }
 }
 
@@ -133,10 +131,8 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> tracing_subscriber::Layer<S> for La
 
     fn on_record(&self, id: &Id, values: &span::Record<'_>, context: Context<'_, S>) {
         if self.keeps_spans() {
-            return self
-                .kept(id, &context)
-                .into_iter()
-                .for_each(|id| self.front.record(id, values));
+            let kept = self.kept(id, &context);
+            return kept.into_iter().for_each(|id| self.front.record(id, values));
         }
         // Visiting runs the user's `Debug` impls, so it comes before the lock.
         let mut recorded = Fields::default();
@@ -168,19 +164,10 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> tracing_subscriber::Layer<S> for La
         }
         self.front.event(event, None, |fields| {
             for span in context.event_scope(event).into_iter().flatten() {
-                span.extensions()
-                    .get::<Lent>()
-                    .into_iter()
-                    .for_each(|outer| fields.inherit(&outer.0));
+                span.extensions().get::<Lent>().inspect(|outer| fields.inherit(&outer.0));
             }
         });
     }
 }
 
-impl fmt::Debug for Layer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Layer")
-            .field("filters_others", &self.filters_others)
-            .finish_non_exhaustive()
-    }
-}
+debug_by!(Layer, |it| filters_others: it.filters_others);

@@ -61,6 +61,11 @@ fn ours(id: &Id) -> SpanId {
     SpanId(id.into_non_zero_u64())
 }
 
+#[inline(always)]
+fn parent(is_contextual: bool, given: Option<&Id>) -> Option<Span> {
+    if is_contextual { spans::current() } else { ours(given?).get() }
+}
+
 impl tracing_core::Subscriber for Subscriber {
     fn register_callsite(&self, site: &'static Metadata<'static>) -> Interest {
         // Nothing judges a span again, so one that a change has just ruled out may still be kept.
@@ -77,11 +82,7 @@ impl tracing_core::Subscriber for Subscriber {
     }
 
     fn new_span(&self, attributes: &Attributes<'_>) -> Id {
-        let parent = if attributes.is_contextual() {
-            spans::current()
-        } else {
-            attributes.parent().and_then(|id| ours(id).get())
-        };
+        let parent = parent(attributes.is_contextual(), attributes.parent());
         Id::from_non_zero_u64(self.0.begin(attributes, parent).0)
     }
 
@@ -93,11 +94,7 @@ impl tracing_core::Subscriber for Subscriber {
     fn record_follows_from(&self, _: &Id, _: &Id) {}
 
     fn event(&self, event: &Event<'_>) {
-        let span = if event.is_contextual() {
-            spans::current()
-        } else {
-            event.parent().and_then(|id| ours(id).get())
-        };
+        let span = parent(event.is_contextual(), event.parent());
         self.0.event(event, span, |_| ());
     }
 

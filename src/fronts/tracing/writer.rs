@@ -2,14 +2,15 @@
 
 use super::level_of;
 use crate::clock;
+use crate::debug::debug_by;
 use crate::dispatch::{Dispatch, Host};
 use crate::entry::{Entry, Origin};
 use crate::values::KEPT_ROOM;
 use crate::writers::{ArcFileLogWriter, FileLogWriter};
 use log::{Level, Record};
 use std::cell::Cell;
+use std::io;
 use std::sync::Arc;
-use std::{fmt, io};
 use tracing_core::Metadata;
 use tracing_subscriber::fmt::MakeWriter;
 
@@ -117,18 +118,12 @@ impl<'a> EventWriter<'a> {
         let (text, mut record) = (text.trim_end_matches(['\r', '\n']), Record::builder());
         record.level(self.level).target(&target).line(self.line_number);
         record.file(Some(&*file).filter(|file| !file.is_empty()));
-        let send = |record: &Record<'_>| {
-            let entry = Entry {
-                origin: Origin::Finished(line),
-                message: Some(text),
-                ..Entry::here(record, clock::now())
-            };
-            match self.recipient {
-                Recipient::Logger(dispatch) => dispatch.take(&entry),
-                Recipient::File(file) => file.own.write(&entry),
-            }
-        };
-        send(&record.args(format_args!("{text}")).build());
+        let record = record.build();
+        let entry = Entry { origin: Origin::Finished(line), ..Entry::here(&record, clock::now()) };
+        entry.saying(text, |entry| match self.recipient {
+            Recipient::Logger(dispatch) => dispatch.take(entry),
+            Recipient::File(file) => file.own.write(entry),
+        });
         self.bytes.truncate(self.ends[1]);
     }
 }
@@ -157,14 +152,6 @@ impl Drop for EventWriter<'_> {
     }
 }
 
-impl fmt::Debug for Writer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Writer").finish_non_exhaustive()
-    }
-}
+debug_by!(Writer);
 
-impl fmt::Debug for EventWriter<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("EventWriter").field("level", &self.level).finish_non_exhaustive()
-    }
-}
+debug_by!(EventWriter<'_>, |it| level: it.level);

@@ -8,6 +8,33 @@ use log::Record;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+macro_rules! per_output {
+    ($what:literal, $output:ident: $function:ident, $closure:ident, $template:ident) => {
+        #[doc = concat!("Sets the format of ", $what, ".")]
+        #[inline]
+        pub fn $function(self, format: FormatFunction) -> Self {
+            self.set(|it| it.$output.format = FormatChoice::Function(format))
+        }
+
+        #[doc = concat!("Sets the format of ", $what, " to a closure.")]
+        pub fn $closure(
+            self,
+            format: impl Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()>
+            + Send
+            + Sync
+            + 'static,
+        ) -> Self {
+            self.set(|it| it.$output.format = FormatChoice::closure(Arc::new(format)))
+        }
+
+        #[doc = concat!("Sets the format of ", $what, " to a template.")]
+        #[inline]
+        pub fn $template(self, template: Template) -> Self {
+            self.set(|it| it.$output.format = template.into())
+        }
+    };
+}
+
 /// # Formats
 impl Logger {
     /// Sets the format of all outputs.
@@ -21,23 +48,9 @@ impl Logger {
         self.set(|it| it.writer_format = format.clone()).set(|it| it.format_own_outputs(format))
     }
 
-    /// Sets the format of the file.
-    #[inline]
-    pub fn format_for_files(self, format: FormatFunction) -> Self {
-        self.set(|it| it.file.format = FormatChoice::Function(format))
-    }
-
-    /// Sets the format of stderr.
-    #[inline]
-    pub fn format_for_stderr(self, format: FormatFunction) -> Self {
-        self.set(|it| it.stderr.format = FormatChoice::Function(format))
-    }
-
-    /// Sets the format of stdout.
-    #[inline]
-    pub fn format_for_stdout(self, format: FormatFunction) -> Self {
-        self.set(|it| it.stdout.format = FormatChoice::Function(format))
-    }
+    per_output!("the file", file: format_for_files, format_for_files_with, template_for_files);
+    per_output!("stderr", stderr: format_for_stderr, format_for_stderr_with, template_for_stderr);
+    per_output!("stdout", stdout: format_for_stdout, format_for_stdout_with, template_for_stdout);
 
     /// Sets the format of all outputs to a closure, which may capture.
     ///
@@ -58,39 +71,6 @@ impl Logger {
         + 'static,
     ) -> Self {
         self.format_all(FormatChoice::closure(Arc::new(format)))
-    }
-
-    /// Sets the format of the file to a closure.
-    pub fn format_for_files_with(
-        self,
-        format: impl Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()>
-        + Send
-        + Sync
-        + 'static,
-    ) -> Self {
-        self.set(|it| it.file.format = FormatChoice::closure(Arc::new(format)))
-    }
-
-    /// Sets the format of stderr to a closure.
-    pub fn format_for_stderr_with(
-        self,
-        format: impl Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()>
-        + Send
-        + Sync
-        + 'static,
-    ) -> Self {
-        self.set(|it| it.stderr.format = FormatChoice::closure(Arc::new(format)))
-    }
-
-    /// Sets the format of stdout to a closure.
-    pub fn format_for_stdout_with(
-        self,
-        format: impl Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()>
-        + Send
-        + Sync
-        + 'static,
-    ) -> Self {
-        self.set(|it| it.stdout.format = FormatChoice::closure(Arc::new(format)))
     }
 
     /// Sets the format that the primary writer is [told](crate::writers::LogWriter::format).
@@ -115,24 +95,6 @@ impl Logger {
     #[inline]
     pub fn template(self, template: Template) -> Self {
         self.format_all(template.into())
-    }
-
-    /// Sets the format of the file to a template.
-    #[inline]
-    pub fn template_for_files(self, template: Template) -> Self {
-        self.set(|it| it.file.format = template.into())
-    }
-
-    /// Sets the format of stderr to a template.
-    #[inline]
-    pub fn template_for_stderr(self, template: Template) -> Self {
-        self.set(|it| it.stderr.format = template.into())
-    }
-
-    /// Sets the format of stdout to a template.
-    #[inline]
-    pub fn template_for_stdout(self, template: Template) -> Self {
-        self.set(|it| it.stdout.format = template.into())
     }
 
     /// Sets the colours from error to trace, such as the default `196;208;-;27;8`. An item is one of

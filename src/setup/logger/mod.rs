@@ -12,12 +12,12 @@ mod tracing;
 
 use super::{LoggerHandle, Settings, variables};
 use crate::Error;
+use crate::debug::debug_by;
 use crate::dispatch::{MinimalLogger, Stage};
 use crate::notice::{Broken, ErrorChannel};
 use crate::spec::LogSpecification;
 use crate::writers::file::{FileOptions, file_methods};
 use log::Log;
-use std::fmt;
 use std::sync::Arc;
 
 /// Sets up a logger.
@@ -139,9 +139,4 @@ impl Logger {
     }
 }
 
-impl fmt::Debug for Logger {
-    #[inline]
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Logger").field("spec", &self.0.spec).finish_non_exhaustive()
-    }
-}
+debug_by!(Logger, |it| spec: it.0.spec);

@@ -141,11 +141,8 @@ impl CrashFiles {
 
     fn open(&self, target: Target) -> io::Result<State> {
         self.root.check(&self.location.folder)?;
-        let sharing = Sharing::choose(
-            &self.location,
-            &self.location.folder.join(&target.path),
-            self.starter,
-        )?;
+        let log = self.location.folder.join(&target.path);
+        let sharing = Sharing::choose(&self.location, &log, self.starter)?;
         let folder = Folder::create(&self.location, sharing)?;
         match self.furnish(&folder, &target) {
             Ok(()) => Ok(State::Open {
@@ -180,12 +177,8 @@ impl CrashFiles {
                 *lanes_made += 1;
                 let name = format!("{kind}{lanes_made:010}");
                 let file = folder::create(&folder.open()?.inside().join(&name))?;
-                Memory::in_file(
-                    file,
-                    folder.path.join(name),
-                    &label_and(self.version(), len as u64),
-                    len,
-                )
+                let label = label_and(self.version(), len as u64);
+                Memory::in_file(file, folder.path.join(name), &label, len)
             }
             State::Closed(cause) => Err(io::Error::other(cause.clone())),
             _ => Err(io::Error::other("the log is not an open, regular file")),
@@ -205,9 +198,8 @@ impl CrashFiles {
 }
 
 fn close(state: &mut State) {
-    if let State::Open { folder, .. } =
-        std::mem::replace(state, State::Closed("the logger has shut down".to_owned()))
-    {
+    let closed = State::Closed("the logger has shut down".to_owned());
+    if let State::Open { folder, .. } = std::mem::replace(state, closed) {
         // What cannot be removed is empty, and the next start removes it.
         let _ = folder.end(Ending::Remove);
     }

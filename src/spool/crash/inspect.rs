@@ -34,10 +34,8 @@ pub struct Content {
 /// # Errors
 /// If the folder cannot be read.
 pub fn spools(folder: &Path) -> io::Result<Vec<Spool>> {
-    Ok(spools_in(folder)?
-        .into_iter()
-        .map(|found| Spool { path: found.spool, log: found.log })
-        .collect())
+    let found = spools_in(folder)?.into_iter();
+    Ok(found.map(|it| Spool { path: it.spool, log: it.log }).collect())
 }
 
 impl Spool {
@@ -64,11 +62,8 @@ impl Spool {
                 records.dump.get(1..records.dump.len().saturating_sub(1)).unwrap_or_default();
             let [unwritten, recorded] = [&unwritten[..], recorded]
                 .map(|all| all.iter().flat_map(|it| it.line).copied().collect());
-            Ok(Content {
-                unwritten,
-                recorded,
-                is_damaged: records.lanes.iter().any(|it| it.damaged),
-            })
+            let is_damaged = records.lanes.iter().any(|it| it.damaged);
+            Ok(Content { unwritten, recorded, is_damaged })
         };
         match read() {
             _ if Ending::begun_in(&self.path).is_some() || !self.path.exists() => {

@@ -31,7 +31,6 @@ mod target;
 mod tests;
 #[cfg(unix)]
 mod trust;
-mod version_2;
 
 pub(super) use files::{CrashFiles, LaneFiles};
 pub(crate) use folder::SpoolLocation;

@@ -7,7 +7,6 @@ use crate::clock::Time;
 use crate::format::Line;
 use crate::format::pattern::{MAX_STORED, Pattern};
 use crate::spool::record::{checksum, word};
-use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
@@ -20,7 +19,8 @@ pub(super) const MARKERS: [u16; 2] = [u16::MAX - 1, u16::MAX];
 /// The patterns that a running spool's records may have.
 #[derive(Default)]
 pub(super) struct Described {
-    numbers: BTreeSet<u16>,
+    /// Ascending.
+    numbers: Vec<u16>,
     /// The file's content; empty while there is no pattern.
     content: Vec<u8>,
 }
@@ -37,9 +37,7 @@ impl Described {
         stored: &[u8],
         spool: Option<&Folder>,
     ) -> io::Result<()> {
-        if self.numbers.contains(&number) {
-            return Ok(());
-        }
+        let Err(place) = self.numbers.binary_search(&number) else { return Ok(()) };
         let known = self.content.len();
         if known == 0 {
             self.content.extend(MAGIC.iter().chain(&WITH_PATTERNS.to_le_bytes()));
@@ -50,7 +48,7 @@ impl Described {
         self.content.extend(stored);
         let outcome = spool.map_or(Ok(()), |spool| self.store_from(known, spool));
         match outcome {
-            Ok(()) => _ = self.numbers.insert(number),
+            Ok(()) => self.numbers.insert(place, number),
             Err(_) => self.content.truncate(known),
         }
         outcome
@@ -86,15 +84,19 @@ fn overwrite(path: &Path, at: usize, bytes: &[u8]) -> io::Result<()> {
     file.write_all(bytes)
 }
 
-/// The intact patterns of a spool.
-pub(super) struct Patterns(BTreeMap<u16, Pattern>);
+/// The intact patterns of a spool, by their numbers.
+pub(super) struct Patterns(Vec<(u16, Pattern)>);
 
 impl Patterns {
-    pub(super) fn read(spool: &Path) -> io::Result<Self> {
-        let content = match folder::read(&spool.join(PATTERNS)) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
-            content => content?,
-        };
+    /// The file's content.
+    pub(super) fn read(spool: &Path) -> io::Result<Vec<u8>> {
+        match folder::read(&spool.join(PATTERNS)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Vec::new()),
+            content => content,
+        }
+    }
+
+    pub(super) fn parse(content: &[u8]) -> Self {
         let intact = |rest: &[u8]| {
             let (head, sum) = (word(rest) as u32, (word(rest) >> 32) as u32);
             let (number, len) = ((head >> 16) as u16, usize::from(head as u16));
@@ -102,20 +104,21 @@ impl Patterns {
             (checksum(number.into(), stored) == sum).then_some(())?;
             Some((number, Pattern::decode(stored)?, HEAD + len))
         };
-        let (mut patterns, mut at) = (BTreeMap::new(), LABEL);
+        let (mut patterns, mut at) = (Vec::<(u16, _)>::new(), LABEL);
         while at < content.len() {
             at += intact(&content[at..]).map_or(1, |(number, pattern, size)| {
-                patterns.insert(number, pattern);
+                patterns.insert(patterns.partition_point(|it| it.0 < number), (number, pattern));
                 size
             });
         }
-        Ok(Self(patterns))
+        Self(patterns)
     }
 
     /// `None` if there is no such pattern, or `values` are not its own.
     pub(super) fn line(&self, number: u16, time: Time, values: &[u8]) -> Option<Vec<u8>> {
+        let found = self.0.get(self.0.partition_point(|it| it.0 < number));
         Line::with(|line| {
-            self.0.get(&number)?.render(line, time, values)?;
+            found.filter(|it| it.0 == number)?.1.render(line, time, values)?;
             Some(line.bytes().to_vec())
         })
     }

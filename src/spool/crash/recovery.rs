@@ -58,21 +58,13 @@ fn recover_all(path: &Path) -> io::Result<u64> {
             outcomes.push(recover_one(spool, &folder.join(log), file).map_err(at(spool)));
         }
     }
-    let has_files = |log| {
-        fs::read_dir(folder)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .any(|entry| is_named_for(&entry.file_name(), log))
-    };
+    let entries = || fs::read_dir(folder).into_iter().flatten().flatten();
+    let has_files = |log| entries().any(|entry| is_named_for(&entry.file_name(), log));
     if outcomes.is_empty() && file.is_some_and(|log| !has_files(log)) {
         let hint =
             spools.last().map(|last| format!("; there is a spool for {}", last.log.display()));
-        say(format!(
-            "nothing to recover: {} does not exist, and has no spool{}",
-            path.display(),
-            hint.unwrap_or_default()
-        ));
+        let (path, hint) = (path.display(), hint.unwrap_or_default());
+        say(format!("nothing to recover: {path} does not exist, and has no spool{hint}"));
     }
     outcomes.into_iter().sum()
 }
@@ -82,10 +74,8 @@ pub(crate) fn recover_at_start(location: &SpoolLocation, fallback: &Path) {
     let spools = spools_in(&location.folder).unwrap_or_default();
     for Found { spool, .. } in spools.iter().filter(|found| found.log == location.name) {
         if let Err(error) = recover_one(spool, fallback, Some(&location.name)) {
-            say(format!(
-                "cannot recover {}: {error}; leaving it for logspool::recover",
-                spool.display()
-            ));
+            let spool = spool.display();
+            say(format!("cannot recover {spool}: {error}; leaving it for logspool::recover"));
         }
     }
 }

@@ -98,11 +98,9 @@ impl Stage for RateLimit {
 impl RateLimit {
     /// So many `records` in each `period`.
     pub(crate) fn new(records: u32, period: Duration) -> Self {
+        let period = period.clamp(*RATE_PERIODS.start(), *RATE_PERIODS.end());
         Self {
-            sites: Sites::new(
-                records,
-                period.clamp(*RATE_PERIODS.start(), *RATE_PERIODS.end()).as_millis() as u32,
-            ),
+            sites: Sites::new(records, period.as_millis() as u32),
             start: Instant::now(),
             held_back: Count::default(),
             links: OnceLock::new(),
@@ -127,19 +125,11 @@ impl RateLimit {
             return;
         }
         let (level, target, line) = (record.level(), record.target().to_owned(), record.line());
-        let site = Site {
-            index,
-            level,
-            target,
-            file: record.file().map(Into::into),
-            line,
-            branches: branches.clone(),
-        };
+        let (file, branches) = (record.file().map(Into::into), branches.clone());
+        let site = Site { index, level, target, file, line, branches };
         let mut owed = self.owed.lock_own();
         owed.sites.push(site);
-        if let Some(this) =
-            self.links.get().filter(|_| !owed.has_thread).map(|links| links.0.clone())
-        {
+        if let Some((this, _)) = self.links.get().filter(|_| !owed.has_thread).cloned() {
             // Without a thread, only the end sums up.
             owed.has_thread = os::thread::spawn("logspool-rate", move || run(&this)).is_ok();
         }
@@ -168,16 +158,10 @@ impl RateLimit {
             let mut record = Record::builder();
             record.level(*level).target(target).module_path(Some(target));
             let record = record.file(file.as_deref()).line(*line).build();
-            let send = |record: &Record<'_>| {
-                logger.send(
-                    &Entry { origin: Origin::Summary, ..Entry::new(record, clock::now()) },
-                    branches,
-                );
-            };
+            let entry = Entry { origin: Origin::Summary, ..Entry::new(&record, clock::now()) };
+            let send = || entry.saying(&text, |entry| logger.send(entry, branches));
             // Nobody has asked for this, so a format's panic, which the hook reports, goes no further.
-            let _ = catch_unwind(AssertUnwindSafe(|| {
-                send(&record.to_builder().args(format_args!("{text}")).build())
-            }));
+            let _ = catch_unwind(AssertUnwindSafe(send));
         }
         (!sites.is_empty()).then_some(logger)
     }
@@ -185,9 +169,8 @@ impl RateLimit {
 
 fn run(limit: &Weak<RateLimit>) {
     let sum_up_and_go_on = || {
-        let limit = limit
-            .upgrade()
-            .filter(|it| it.links.get().is_some_and(|it| it.1.strong_count() > 0))?;
+        let limit = limit.upgrade()?;
+        limit.links.get().filter(|(_, logger)| logger.strong_count() > 0)?;
         // A writer's flush may panic too.
         let _ = catch_unwind(AssertUnwindSafe(|| limit.sum_up().map(|logger| logger.flush())));
         let mut owed = limit.owed.lock_own();

@@ -3,12 +3,12 @@
 use super::options::{FileOptions, file_methods};
 use super::{ArcFileLogWriter, FileLogWriter, FileLogWriterHandle, recover_for};
 use crate::Error;
+use crate::debug::debug_by;
 use crate::format::{DeferredNow, FormatChoice, FormatFunction, Template};
 use crate::sink::Sink;
 use crate::sink::file::{FileSettings, FileSink, FileSpec};
 use crate::writers::write_mode::WriteMode;
 use log::{LevelFilter, Record};
-use std::fmt;
 use std::io::{self, Write};
 use std::sync::Arc;
 
@@ -38,12 +38,8 @@ impl FileLogWriter {
             return Err(Error::Reset);
         }
         let FileSettings { zone, durable, never_truncate, .. } = self.config()?.0;
-        let new = FileSink::new(FileSettings {
-            zone,
-            durable,
-            never_truncate,
-            ..builder.file.settings.clone()
-        })?;
+        let chosen = builder.file.settings.clone();
+        let new = FileSink::new(FileSettings { zone, durable, never_truncate, ..chosen })?;
         recover_for(&new);
         self.with_file(|old, after_unlock| {
             if durable {
@@ -123,12 +119,4 @@ impl FileLogWriterBuilder {
 
 file_methods!(FileLogWriterBuilder);
 
-impl fmt::Debug for FileLogWriterBuilder {
-    #[inline]
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("FileLogWriterBuilder")
-            .field("settings", &self.file.settings)
-            .field("mode", &self.mode)
-            .finish_non_exhaustive()
-    }
-}
+debug_by!(FileLogWriterBuilder, |it| settings: it.file.settings, mode: it.mode);

@@ -13,15 +13,16 @@ pub use shared::{ArcFileLogWriter, FileLogWriterHandle};
 use super::write_mode::WriteMode;
 use crate::Error;
 use crate::clock;
+use crate::debug::debug_by;
 use crate::dispatch::{LogWriter, Output, OwnOutput, Takes};
 use crate::entry::Entry;
-use crate::format::{DeferredNow, Format, FormatChoice, FormatFunction, default_format};
+use crate::format::{DeferredNow, Format, FormatFunction, default_format};
 use crate::sink::file::{FileSink, LogfileSelector};
 use crate::sink::{AfterUnlock, Sink};
 use crate::spool::{self, SpoolLocation, SpoolOptions};
 use log::{LevelFilter, Record};
+use std::io;
 use std::path::PathBuf;
-use std::{fmt, io};
 
 /// A [`LogWriter`] for a file, with all that [`Logger::log_to_file`](crate::Logger::log_to_file) offers.
 ///
@@ -44,26 +45,16 @@ pub struct FileLogWriter {
 
 impl FileLogWriter {
     pub(crate) fn start(sink: FileSink, options: &FileOptions, mode: WriteMode) -> Self {
-        let function = if let FormatChoice::Function(function) = options.format {
-            function
-        } else {
-            default_format
-        };
+        let function = options.format.function().unwrap_or(default_format);
         let buffering = options.buffering(mode);
         let format = Format::new(options.format.clone(), options.format_options);
         let location = recover_for(&sink);
-        let spool = SpoolOptions {
-            buffering,
-            crash_safe_at: options.needs_crash_spool(mode).then_some(location),
-            sync_on_flush: options.sync_on_flush,
-        };
+        let crash_safe_at = options.needs_crash_spool(mode).then_some(location);
+        let spool = SpoolOptions { buffering, crash_safe_at, sync_on_flush: options.sync_on_flush };
         let mut output = Output::start(format, Box::new(sink), spool);
         output.sync_level = options.sync_level;
-        Self {
-            own: OwnOutput { output, max_level: options.max_level, takes: Takes::Lines },
-            function,
-            mode,
-        }
+        let own = OwnOutput { output, max_level: options.max_level, takes: Takes::Lines };
+        Self { own, function, mode }
     }
 
     /// The format function; [`default_format`] if the format is a template.
@@ -171,12 +162,4 @@ impl Drop for FileLogWriter {
     }
 }
 
-impl fmt::Debug for FileLogWriter {
-    #[inline]
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("FileLogWriter")
-            .field("mode", &self.mode)
-            .field("max_level", &self.own.max_level)
-            .finish_non_exhaustive()
-    }
-}
+debug_by!(FileLogWriter, |it| mode: it.mode, max_level: it.own.max_level);

@@ -4,6 +4,7 @@ use super::answer::Secrets;
 use super::export::{self, Collector, OtlpCompression};
 use super::record::{self, TraceSource};
 use super::{OtlpTraceContext, OtlpWriter};
+use crate::debug::debug_by;
 use crate::notice::{self, Notice};
 use crate::sink::net::http::{Resource, TlsFiles, Url, checked_header};
 use crate::sink::net::{DEFAULT_BACKLOG, NetSink, Server};
@@ -11,10 +12,11 @@ use crate::writers::net::{NetWriter, program_name};
 use http::header::{self, HeaderMap, HeaderValue};
 use log::LevelFilter;
 use std::collections::BTreeMap;
+use std::io;
+use std::io::ErrorKind::InvalidInput;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
-use std::{fmt, io};
 
 /// Any longer wait is this one.
 const LONGEST_WAIT: Duration = Duration::from_secs(24 * 3_600);
@@ -159,9 +161,7 @@ impl OtlpWriterBuilder {
     /// For a bad URL, header or certificate, or if the writer's thread cannot be started. Any other bad
     /// variable is reported on the [error channel](crate::ErrorChannel), and its default is used.
     pub fn build(self) -> io::Result<Box<OtlpWriter>> {
-        let refusal = |what: &str, flaw| {
-            io::Error::new(io::ErrorKind::InvalidInput, format!("{what} {flaw}"))
-        };
+        let refusal = |what: &str, flaw| io::Error::new(InvalidInput, format!("{what} {flaw}"));
         self.flaw.map_or(Ok(()), |flaw| Err(refusal("a header", flaw)))?;
         let url = Url::parse(&self.endpoint.0).map_err(|flaw| refusal(&self.endpoint.1, flaw))?;
         let timeout = Some(self.timeout).filter(|it| !it.is_zero()).unwrap_or(Duration::MAX);
@@ -178,9 +178,7 @@ impl OtlpWriterBuilder {
         self.notices.into_iter().for_each(notice::report);
         let (trace, transport) = (self.trace, Arc::clone(&collector).transport());
         Ok(Box::new(OtlpWriter(NetWriter::start(
-            move |line, entry| {
-                record::encode(line, entry, trace.as_ref().and_then(|current| current()))
-            },
+            move |line, entry| record::encode(line, entry, trace.as_ref().and_then(|it| it())),
             NetSink::start(collector, transport, self.backlog)?,
             if self.is_disabled { LevelFilter::Off } else { self.max_level },
             // What is logged about a request, by the TLS library or by a callback for notices, must not cause the next.
@@ -201,10 +199,4 @@ impl OtlpWriterBuilder {
     }
 }
 
-impl fmt::Debug for OtlpWriterBuilder {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("OtlpWriterBuilder")
-            .field("attributes", &self.attributes)
-            .finish_non_exhaustive()
-    }
-}
+debug_by!(OtlpWriterBuilder, |it| attributes: it.attributes);

@@ -75,13 +75,8 @@ impl Server for Collector {
 
     fn transport(self: Arc<Self>) -> Box<dyn Transport> {
         let client = Client::new(Arc::clone(&self.resource));
-        Box::new(Exporter {
-            collector: self,
-            client,
-            request: Line::new(),
-            packed: Vec::new(),
-            breaks: 0,
-        })
+        let (request, packed) = (Line::new(), Vec::new());
+        Box::new(Exporter { collector: self, client, request, packed, breaks: 0 })
     }
 }
 

@@ -76,9 +76,8 @@ pub(super) fn encode(line: &mut Line, entry: &Entry<'_>, trace: Option<OtlpTrace
         let (mut attributes, mut by_keys) =
             (Attributes { line, count: 0 }, OtlpTraceContext::default());
         attributes.add_own(record);
-        let write = &mut |line: &mut Line, key: &str, value: Value<'_>| {
-            push_pair(line, key, value, &mut by_keys)
-        };
+        let write =
+            &mut |line: &mut _, key: &_, it: Value<'_>| push_pair(line, key, it, &mut by_keys);
         distinct::with_spans(entry, true, write, &mut |attribute| {
             (!attribute.is_empty() && attributes.has_room())
                 .then(|| attributes.line.push(attribute));
@@ -126,9 +125,8 @@ impl Attributes<'_> {
             text.into_iter()
                 .for_each(|it| self.add(["", key], |line| STRING.bytes(line, it.as_bytes())));
         }
-        for (key, number) in
-            [(LINE, record.line().map(u64::from)), (THREAD_ID, Some(ids::current().thread))]
-        {
+        let numbers = [record.line().map(u64::from), Some(ids::current().thread)];
+        for (key, number) in [LINE, THREAD_ID].into_iter().zip(numbers) {
             number.into_iter().for_each(|it| self.add(["", key], |line| INTEGER.varint(line, it)));
         }
         thread_name::with(|name| {
@@ -145,9 +143,8 @@ impl Attributes<'_> {
             FLAGS.fixed_32(self.line, trace.flags.into());
         } else if span != 0 {
             // OTLP has no place for a span without its trace.
-            self.add(["", "span_id"], |line| {
-                push_scalar(line, Value::Unformatted(&format_args!("{span:016x}")))
-            });
+            let digits = |line: &mut Line| line.push_args(&format_args!("{span:016x}"));
+            self.add(["", "span_id"], |line| STRING.nested(line, digits));
         }
         if let dropped @ 1.. = self.count.saturating_sub(MOST_ATTRIBUTES) {
             DROPPED_ATTRIBUTES.varint(self.line, dropped);
@@ -230,15 +227,12 @@ fn push_json(line: &mut Line, json: &serde_json::Value, depth: usize) {
     use serde_json::Value as Json;
     match json {
         Json::Array(items) if depth > 0 => LIST.nested(line, |line| {
-            items
-                .iter()
-                .for_each(|item| ITEM.nested(line, |line| push_json(line, item, depth - 1)));
+            items.iter().for_each(|it| ITEM.nested(line, |line| push_json(line, it, depth - 1)));
         }),
         Json::Object(members) if depth > 0 => MAP.nested(line, |line| {
             for (key, value) in members {
-                ITEM.nested(line, |line| {
-                    key_value(line, ["", key], |line| push_json(line, value, depth - 1))
-                });
+                let value = |line: &mut Line| push_json(line, value, depth - 1);
+                ITEM.nested(line, |line| key_value(line, ["", key], value));
             }
         }),
         Json::Null => {}

@@ -83,16 +83,11 @@ fn read(look_up: LookUp<'_>) -> OtlpWriterBuilder {
     let (mut reader, mut builder) =
         (Reader { look_up, notices: Vec::new() }, OtlpWriterBuilder::new());
     if let Some(endpoint) = reader.of_exporter("ENDPOINT") {
-        let url = if endpoint.name.contains("_LOGS_") {
-            endpoint.text()
-        } else {
-            for_logs(&endpoint.text())
-        };
+        let is_for_logs = endpoint.name.contains("_LOGS_");
+        let url = if is_for_logs { endpoint.text() } else { for_logs(&endpoint.text()) };
         if url.contains("/v1/logs/v1/logs") {
-            let text = format!(
-                "{} gets /v1/logs appended, and already ends so; leave that out",
-                endpoint.name
-            );
+            let flaw = "gets /v1/logs appended, and already ends so; leave that out";
+            let text = format!("{} {flaw}", endpoint.name);
             reader.notices.push(Notice::new(NoticeKind::Setting, text));
         }
         builder.endpoint = (url, endpoint.name);
@@ -109,11 +104,8 @@ fn read(look_up: LookUp<'_>) -> OtlpWriterBuilder {
     }
     let path = |setting| {
         let variable = reader.of_exporter(setting)?;
-        Some(if variable.value.to_str().is_some() {
-            variable.text().into()
-        } else {
-            variable.value.into()
-        })
+        let is_text = variable.value.to_str().is_some();
+        Some(if is_text { variable.text().into() } else { variable.value.into() })
     };
     builder.tls.authorities = path("CERTIFICATE");
     (builder.tls.certificate, builder.tls.key) = (path("CLIENT_CERTIFICATE"), path("CLIENT_KEY"));
@@ -127,11 +119,9 @@ fn read(look_up: LookUp<'_>) -> OtlpWriterBuilder {
     builder.compression = compression.unwrap_or(builder.compression);
     builder.timeout = reader.millis(reader.of_exporter("TIMEOUT")).unwrap_or(builder.timeout);
     builder.delay = reader.millis(reader.get("OTEL_BLRP_SCHEDULE_DELAY")).unwrap_or(builder.delay);
-    reader.parsed(
-        reader.of_exporter("PROTOCOL"),
-        "http/protobuf, whose port is usually 4318",
-        |text| (text == "http/protobuf").then_some(()),
-    );
+    let expected = "http/protobuf, whose port is usually 4318";
+    let is_protobuf = |text: &str| (text == "http/protobuf").then_some(());
+    reader.parsed(reader.of_exporter("PROTOCOL"), expected, is_protobuf);
     let is_disabled =
         reader.parsed(reader.get("OTEL_SDK_DISABLED"), "true or false", |text| text.parse().ok());
     let is_none = |exporter: Variable| exporter.text().eq_ignore_ascii_case("none");

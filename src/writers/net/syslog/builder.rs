@@ -5,7 +5,8 @@ use super::message::{Encoder, Head, token};
 use super::{
     SyslogConnection, SyslogFacility, SyslogLineHeader, SyslogWriter, syslog_default_format,
 };
-use crate::format::FormatFunction;
+use crate::entry::Entry;
+use crate::format::{FormatFunction, Line};
 use crate::os;
 use crate::sink::net::{DEFAULT_BACKLOG, Endpoint, Server};
 use crate::writers::net::{LevelToSyslogSeverity, NetWriter, program_name, severity, text_format};
@@ -127,20 +128,11 @@ impl SyslogWriterBuilder {
             // To the C library, this facility's number means "the default".
             facility = SyslogFacility::UserLevel;
         }
-        let encoder = Encoder {
-            head: self.head(),
-            limit: self.limit(),
-            facility,
-            severity,
-            format: text_format(format),
-        };
+        let (head, limit, format) = (self.head(), self.limit(), text_format(format));
+        let encoder = Encoder { head, limit, facility, severity, format };
         let sink = self.connection.endpoint.into_sink(self.connection.link, self.backlog)?;
-        Ok(Box::new(SyslogWriter(NetWriter::start(
-            move |line, entry| encoder.encode(line, entry),
-            sink,
-            self.max_level,
-            || false,
-        ))))
+        let encode = move |line: &mut Line, entry: &Entry<'_>| encoder.encode(line, entry);
+        Ok(Box::new(SyslogWriter(NetWriter::start(encode, sink, self.max_level, || false))))
     }
 
     fn head(&self) -> Head {
