@@ -133,11 +133,7 @@ impl<'a> Entry<'a> {
     }
 
     /// Runs `work` on the entry of a record that comes from the user's code.
-    pub(crate) fn behind<R>(
-        record: &Record<'_>,
-        now: Moment,
-        work: impl FnOnce(&Entry<'_>) -> R,
-    ) -> R {
+    pub(crate) fn behind(record: &Record<'_>, now: Moment, work: impl FnOnce(&Entry<'_>)) {
         lent::find(record, |span, event| work(&Entry { span, event, ..Entry::new(record, now) }))
     }
 }

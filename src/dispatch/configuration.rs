@@ -58,15 +58,12 @@ pub(crate) struct Sole {
     pub(crate) gate: Option<Arc<dyn Stage>>,
 }
 
+type Chosen = fn(&Selector) -> bool;
+
 impl Sole {
     /// The fast way of the records of `level` that `sieve` takes for the branches that are `chosen`.
     #[inline(never)]
-    fn find(
-        wiring: &Wiring,
-        level: Level,
-        sieve: &Sieve,
-        chosen: fn(&Selector) -> bool,
-    ) -> Option<Self> {
+    fn find(wiring: &Wiring, level: Level, sieve: &Sieve, chosen: Chosen) -> Option<Self> {
         let mut open = wiring.branches.iter().filter(|it| chosen(&it.selector) && it.takes(level));
         let branch = open.next().filter(|_| open.next().is_none() && !sieve.reads_messages())?;
         let mut sole =
@@ -129,19 +126,14 @@ impl Configuration {
                 }
             }
         }
-        let ways = LEVELS.map(|level| Ways::new(&wiring, &sieve, level));
+        let ways = std::array::from_fn(|at| Ways::new(&wiring, &sieve, LEVELS[at]));
         let max_level = max_level.max(deepest_beside);
         Arc::new(Self { sieve, deepest_beside, max_level, ways, wiring })
     }
 
     /// The first half of a [plan](Self::plan), and all that a usual rejected record pays for.
     #[inline(always)]
-    pub(crate) fn judge(
-        &self,
-        level: Level,
-        target: &str,
-        subject: Subject<'_>,
-    ) -> Option<Judgement> {
+    pub(crate) fn judge(&self, level: Level, target: &str, subject: Subject) -> Option<Judgement> {
         if is_addressed(target) {
             Some(Judgement::Addressed)
         } else if self.sieve.takes(level, target, subject) {
@@ -200,10 +192,9 @@ pub(crate) fn is_addressed(target: &str) -> bool {
     target.starts_with('{')
 }
 
-#[inline(never)]
-pub(super) fn addressees(target: &str) -> std::str::Split<'_, char> {
+pub(super) fn addressees(target: &str) -> impl Iterator<Item = &str> {
     let mut inside = target.chars();
     inside.next();
     inside.next_back();
-    inside.as_str().split(',')
+    inside.as_str().split([','])
 }

@@ -5,7 +5,8 @@
 //! configuration was loaded. So once a change has returned, no earlier verdict is left.
 
 use crate::os::{Lock, fork};
-use log::{Level, LevelFilter};
+use log::Level;
+use log::LevelFilter::{self, Off, Trace};
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering};
 
 static CHANGES: AtomicUsize = AtomicUsize::new(0);
@@ -23,11 +24,8 @@ pub(crate) struct Verdict {
 
 impl Verdict {
     pub(crate) const fn new() -> Self {
-        Self {
-            deepest: AtomicU8::new(LevelFilter::Trace as u8),
-            accepted: AtomicU8::new(LevelFilter::Off as u8),
-            is_judged: AtomicBool::new(false),
-        }
+        let (deepest, accepted) = (AtomicU8::new(Trace as u8), AtomicU8::new(Off as u8));
+        Self { deepest, accepted, is_judged: AtomicBool::new(false) }
     }
 
     #[inline(always)]
@@ -56,7 +54,7 @@ impl Verdict {
     }
 
     fn set(&self, levels: Option<[LevelFilter; 2]>) {
-        let [accepted, deepest] = levels.unwrap_or([LevelFilter::Off, LevelFilter::Trace]);
+        let [accepted, deepest] = levels.unwrap_or([Off, Trace]);
         self.accepted.store(accepted as u8, Ordering::Relaxed);
         self.deepest.store(deepest as u8, Ordering::Relaxed);
         self.is_judged.store(levels.is_some(), Ordering::Relaxed);

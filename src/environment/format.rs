@@ -21,12 +21,12 @@ fn named(name: &str) -> Option<Result<FormatChoice, &'static str>> {
     by_feature! {
         "env-logger" needs "formats": Template::env_logger().into();
         "pretty" needs "formats": Template::pretty().into();
-        "json" needs "json": FormatChoice::Function(format::json::json_format);
+        "json" needs "json": FormatChoice::of(format::json::json_format);
         "ecs" needs "json": format::json::JsonLayout::ecs().compile().into();
         "gcp" needs "json": format::json::JsonLayout::gcp().compile().into();
-        "logfmt" needs "logfmt": FormatChoice::Function(format::logfmt::logfmt_format);
-        "tracing" needs "tracing": FormatChoice::Function(format::tracing_text::tracing_format);
-        "tracing-json" needs "tracing": FormatChoice::Function(format::json::tracing_json_format);
+        "logfmt" needs "logfmt": FormatChoice::of(format::logfmt::logfmt_format);
+        "tracing" needs "tracing": FormatChoice::of(format::tracing_text::tracing_format);
+        "tracing-json" needs "tracing": FormatChoice::of(format::json::tracing_json_format);
     }
 }
 

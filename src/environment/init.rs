@@ -57,10 +57,11 @@ impl Logger {
 
 fn settings() -> Settings {
     let mut environment = Environment::default();
-    let mut settings = Settings::new(environment.spec());
+    let (spec, writer_format) = (environment.spec(), environment.format());
+    let format = writer_format.clone().unwrap_or_else(|| Template::default().into());
+    let mut settings = Settings::new(spec, [format.clone(), format.clone(), format]);
     (settings.chosen_by, settings.signals) = (ChosenBy::Environment, Some(Signals::Fatal));
-    let format = environment.format().inspect(|format| settings.writer_format = format.clone());
-    settings.format_own_outputs(format.unwrap_or_else(|| Template::default().into()));
+    settings.writer_format = writer_format;
     let modes = environment.write_modes();
     (settings.file_mode, settings.stream_mode) = (modes.file, modes.stream);
     let file = &mut settings.file;

@@ -28,6 +28,8 @@ const DEFAULT_FLUSH_MS: u64 = 1000;
 /// Leaves the timer's thread as long again to be scheduled, and a burst is out within 20 ms.
 const LINGER: Duration = Duration::from_millis(10);
 
+type Levels = [LevelFilter; 2];
+
 /// When records are written.
 struct WriteModes {
     file: WriteMode,
@@ -95,14 +97,9 @@ impl Environment {
         self.lenient_spec(SPEC, &value, [LevelFilter::Info, LevelFilter::Error])
     }
 
-    /// The right parts of a spec; the first level if there are none. Modules that it does not name get
-    /// the second.
-    fn lenient_spec(
-        &mut self,
-        name: &str,
-        value: &str,
-        [stand_in, elsewhere]: [LevelFilter; 2],
-    ) -> LogSpecification {
+    /// The right parts of a spec; `stand_in` if there are none. Modules that it does not name get `elsewhere`.
+    fn lenient_spec(&mut self, name: &str, value: &str, levels: Levels) -> LogSpecification {
+        let [stand_in, elsewhere] = levels;
         let (spec, mut causes) = match LogSpecification::parse(value) {
             Ok(spec) => (spec, Vec::new()),
             Err(Error::Parse(cause, rest)) if rest.module_filters.is_empty() => {
@@ -115,7 +112,7 @@ impl Environment {
         causes.extend(spec.take_doubts());
         if !causes.is_empty() {
             let remedy = format!("using {}", quoted(&spec.to_string()));
-            self.complain(name, value, &joined(&causes, "; "), &remedy);
+            self.complain(name, value, &joined(&causes), &remedy);
         }
         spec
     }

@@ -175,28 +175,14 @@ mod tests {
 
     #[test]
     fn sizes_are_read_as_people_write_them() {
-        for (text, bytes) in [
-            ("0", 0),
-            (" 4096\r", 4096),
-            ("64KiB", 65_536),
-            ("64 k", 65_536),
-            ("100MB", 100_000_000),
-            ("1.5GiB", 3 << 29),
-            ("7b", 7),
-        ] {
+        let plain = [("0", 0), (" 4096\r", 4096), ("7b", 7), ("100MB", 100_000_000)];
+        let binary = [("64KiB", 65_536), ("64 k", 65_536), ("1.5GiB", 3 << 29)];
+        for (text, bytes) in plain.into_iter().chain(binary) {
             assert_eq!(parse_size(text), Some(bytes), "{text}");
         }
-        for text in [
-            "",
-            "KiB",
-            "4 kilos",
-            "-1",
-            "1.000",
-            "1,5MB",
-            "4é",
-            "99999999999999999999",
-            "99999999TiB",
-        ] {
+        let too_large = ["99999999999999999999", "99999999TiB"];
+        let malformed = ["", "KiB", "4 kilos", "-1", "1.000", "1,5MB", "4é"];
+        for text in malformed.into_iter().chain(too_large) {
             assert_eq!(parse_size(text), None, "{text}");
         }
     }

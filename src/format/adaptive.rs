@@ -27,10 +27,10 @@ pub enum AdaptiveFormat {
 
 impl AdaptiveFormat {
     /// What a stream gets unless the user chooses.
-    pub(crate) const USUAL: Self = Self::Custom(
-        default_format,
-        if cfg!(feature = "colors") { colored_default_format } else { default_format },
-    );
+    pub(crate) fn usual(stream: Stream) -> FormatFunction {
+        let is_colored = cfg!(feature = "colors") && wants_color_if(stream.shows_color());
+        if is_colored { colored_default_format } else { default_format }
+    }
 
     pub(crate) fn choose(self, stream: Stream) -> FormatFunction {
         let (plain, colored): (FormatFunction, FormatFunction) = match self {

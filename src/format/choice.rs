@@ -6,8 +6,8 @@ use super::{FormatOptions, Template, built_in};
 use crate::os::Stream;
 use std::sync::Arc;
 
-/// What is behind one of this crate's format functions. Were one missed, calling it gives the same bytes.
-fn recognise(function: FormatFunction) -> Option<Body> {
+/// One of this crate's functions gives way to what is behind it. Were it missed, calling it gives the same bytes.
+fn compile(function: FormatFunction) -> Body {
     const RECOGNISERS: &[fn(FormatFunction) -> Option<Body>] = &[
         built_in::recognise,
         #[cfg(feature = "json")]
@@ -17,23 +17,31 @@ fn recognise(function: FormatFunction) -> Option<Body> {
         #[cfg(feature = "tracing")]
         super::tracing_text::recognise,
     ];
-    RECOGNISERS.iter().find_map(|find| find(function))
+    RECOGNISERS
+        .iter()
+        .find_map(|find| find(function))
+        .unwrap_or_else(|| calling(Arc::new(function)))
 }
 
 #[derive(Clone)]
 pub(crate) enum FormatChoice {
-    Function(FormatFunction),
+    /// With [`compile`], which a program that chooses no function then does without.
+    Function(FormatFunction, fn(FormatFunction) -> Body),
     Template(Template),
     Body(Body),
 }
 
 impl FormatChoice {
+    pub(crate) fn of(function: FormatFunction) -> Self {
+        Self::Function(function, compile)
+    }
+
     pub(crate) fn closure(closure: Arc<FormatClosure>) -> Self {
         Self::Body(calling(closure))
     }
 
     pub(crate) fn function(&self) -> Option<FormatFunction> {
-        if let Self::Function(function) = *self { Some(function) } else { None }
+        if let Self::Function(function, _) = *self { Some(function) } else { None }
     }
 
     /// With its colours, if it has any and `stream` shows them.
@@ -60,7 +68,7 @@ impl Format {
         let is_template = matches!(choice, FormatChoice::Template(_));
         let body = match choice {
             FormatChoice::Template(Template { body, .. }) | FormatChoice::Body(body) => body,
-            FormatChoice::Function(it) => recognise(it).unwrap_or_else(|| calling(Arc::new(it))),
+            FormatChoice::Function(function, compile) => compile(function),
         };
         Self { body, options, is_template }
     }

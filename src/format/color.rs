@@ -28,9 +28,8 @@ impl Palette {
     /// The palette in `FLEXI_LOGGER_PALETTE`, or else the one given, if any.
     pub(crate) fn choose(given: Option<&str>) -> Result<Option<Self>, ParseIntError> {
         let variable = crate::os::variable("FLEXI_LOGGER_PALETTE");
-        let text =
-            variable.as_ref().filter(|_| cfg!(feature = "colors")).and_then(|it| it.to_str());
-        text.or(given).map(Self::parse).transpose()
+        let text = variable.as_ref().and_then(|it| it.to_str());
+        text.or(given).filter(|_| cfg!(feature = "colors")).map(Self::parse).transpose()
     }
 
     fn parse(text: &str) -> Result<Self, ParseIntError> {

@@ -1,7 +1,8 @@
 //! What a layout can show of an entry.
 
 use super::timestamp::{self, Style};
-use super::{FormatOptions, Line, spans, text, thread_name};
+use super::{Line, spans, text, thread_name};
+use crate::clock::Zone;
 use crate::entry::Entry;
 
 /// Something that differs from record to record.
@@ -37,17 +38,11 @@ impl Field {
     }
 
     #[inline(never)]
-    pub(super) fn write(
-        self,
-        line: &mut Line,
-        entry: &Entry<'_>,
-        options: FormatOptions,
-        stand_ins: &StandIns,
-    ) {
+    pub(super) fn write(self, line: &mut Line, entry: &Entry, zone: Zone, stand_ins: &StandIns) {
         let (record, StandIns { thread_name, origin, line: no_line }) = (entry.record, *stand_ins);
         let text = match self {
             Self::Timestamp(style) => {
-                return timestamp::write(line, style, entry.now.time, options.zone);
+                return timestamp::write(line, style, entry.now.time, zone);
             }
             Self::Level => record.level().as_str(),
             Self::ThreadName => {

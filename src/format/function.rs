@@ -13,20 +13,15 @@ pub type FormatFunction = fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> i
 pub(crate) type FormatClosure =
     dyn Fn(&mut dyn Write, &mut DeferredNow, &Record<'_>) -> io::Result<()> + Send + Sync;
 
-pub(super) fn call(
-    function: &FormatClosure,
-    line: &mut Line,
-    entry: &Entry<'_>,
-    options: FormatOptions,
-) {
+pub(super) fn call(function: &FormatClosure, line: &mut Line, entry: &Entry, how: FormatOptions) {
     let mut call = |entry: &Entry<'_>| {
-        let mut now = DeferredNow::at(entry.now.time, options.zone);
+        let mut now = DeferredNow::at(entry.now.time, how.zone);
         if let Err(error) = entry.lend(|record| function(line, &mut now, record)) {
             let text = format!("a format function failed: {error}; keeping what it wrote");
             notice::report(Notice::new(NoticeKind::Record, text));
         }
     };
-    if !options.escape {
+    if !how.escape {
         return call(entry);
     }
     // A function's own line ends and colours are meant, so it is handed an escaped message.
@@ -47,11 +42,9 @@ pub(super) fn serve(
     record: &Record<'_>,
 ) -> io::Result<()> {
     let options = FormatOptions { zone: now.zone, ..FormatOptions::default() };
-    Entry::behind(record, Moment::at(now.time()), |entry| {
-        Line::with_inner(|line| {
-            encode(line, entry, options);
-            out.write_all(line.bytes())
-        })
+    Line::with_inner(|line| {
+        Entry::behind(record, Moment::at(now.time()), |entry| encode(line, entry, options));
+        out.write_all(line.bytes())
     })
 }
 

@@ -67,24 +67,23 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(super) fn compile(parts: Vec<Part>, stand_ins: StandIns) -> Self {
-        let mut prefix = parts;
-        prefix.retain(|part| {
-            !matches!(part, Part::Color(_)) && !matches!(part, Part::Text(text) if text.is_empty())
-        });
-        let is_pure =
-            prefix.iter().all(|part| !matches!(part, Part::Extra(it, _) if !it.is_pure()));
-        let mut timestamps = 0;
-        let varies = |part: &Part| match part {
-            // A prefix can be given new microseconds in one known place.
-            Part::Field(Field::Timestamp(_), padding) => {
-                timestamps += 1;
-                timestamps > 1 || padding.is_some()
-            }
-            Part::Field(field, _) => field.varies(),
-            Part::Extra(extra, _) => extra.varies(),
-            _ => false,
-        };
-        let rest = prefix.split_off(prefix.iter().position(varies).unwrap_or(prefix.len()));
+        let (mut prefix, mut rest, mut timestamps, mut is_pure) = (vec![], vec![], 0, true);
+        for part in parts {
+            let varies = match &part {
+                Part::Color(_) => continue,
+                Part::Text(text) if text.is_empty() => continue,
+                // A prefix can be given new microseconds in one known place.
+                Part::Field(Field::Timestamp(_), padding) => {
+                    timestamps += 1;
+                    timestamps > 1 || padding.is_some()
+                }
+                Part::Field(field, _) => field.varies(),
+                Part::Extra(extra, _) => extra.varies(),
+                _ => false,
+            };
+            is_pure &= !matches!(&part, Part::Extra(it, _) if !it.is_pure());
+            if varies || !rest.is_empty() { &mut rest } else { &mut prefix }.push(part);
+        }
         Self {
             id: LayoutId::unique(prefix.iter().any(Part::shows_target)),
             shape: match rest[..] {
@@ -120,9 +119,9 @@ impl Layout {
             if unlikely(entry.span().is_some() || entry.may_have_pairs()) {
                 if let Some(live @ Event::Live(_)) = entry.event() {
                     spans::push_text(line, entry.span(), b": ");
-                    return text::push_live_pairs_and_message(line, live, entry.constants());
+                    return text::push_live_pairs_and_message(line, live, entry);
                 }
-                Field::BracedPairs.write(line, entry, options, &self.stand_ins);
+                Field::BracedPairs.write(line, entry, options.zone, &self.stand_ins);
             } else if let Some(constants) = entry.constants() {
                 line.push_str(&constants.braced);
             }
@@ -158,7 +157,7 @@ impl Layout {
                 Part::Color(_) => {}
                 Part::Field(field, _) => {
                     time_at = matches!(field, Field::Timestamp(_)).then_some(start).or(time_at);
-                    field.write(line, entry, options, &self.stand_ins);
+                    field.write(line, entry, options.zone, &self.stand_ins);
                 }
                 Part::Extra(ref extra, _) => extra.write(line, entry, options),
             }

@@ -50,4 +50,4 @@ pub use now::{DeferredNow, TS_DASHES_BLANK_COLONS_DOT_BLANK};
 pub(crate) use options::{FormatOptions, LEVELS, LineEnd};
 pub use template::Template;
 pub(crate) use text::{push_display, push_message};
-pub(crate) use told::as_function;
+pub(crate) use told::{MOST_TOLD, as_function};

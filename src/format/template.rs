@@ -8,7 +8,7 @@ use super::timestamp::Style;
 use super::{Body, adaptive};
 use crate::Error;
 use crate::debug::debug_by;
-use crate::notice::{joined, quoted, too_long};
+use crate::notice::{quoted, too_long};
 use crate::os::Stream;
 use std::fmt;
 use std::sync::Arc;
@@ -176,10 +176,8 @@ fn add_field(parts: &mut Vec<Part>, written: &str) -> Option<Flaw> {
         .or(extras::FIELDS.into_iter().find(|it| it.0 == name).map(|it| Part::Extra(it.1, padding)))
         .or(colors.iter().position(|it| *it == name).map(Part::Color));
     let Some(part) = part else {
-        let mut known = FIELDS.map(|it| it.0).to_vec();
-        HAS_EXTRAS
-            .then(|| known.extend(extras::FIELDS.iter().map(|it| it.0).chain(colors.to_vec())));
-        let known = joined(&known, ", ");
+        let known = FIELDS[1..].iter().fold(FIELDS[0].0.to_owned(), |all, it| all + ", " + it.0);
+        let known = known + if HAS_EXTRAS { ", pid, thread_id, color, reset" } else { "" };
         parts.push(Part::text(written));
         let cause = format!("is not a field (the fields are {known}; write {{{{ for a brace)");
         return flaw(&cause, "printing it as written");

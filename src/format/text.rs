@@ -4,7 +4,7 @@ use super::{Line, json_string};
 use crate::entry::Entry;
 use crate::hint::cold_path;
 use crate::spans::Event;
-use crate::values::{Constants, Value};
+use crate::values::Value;
 
 #[inline(always)]
 pub(crate) fn push_message(line: &mut Line, entry: &Entry<'_>) {
@@ -48,11 +48,8 @@ pub(super) fn push_pairs(line: &mut Line, entry: &Entry<'_>, open: &str, close: 
 
 /// Adds the pairs in braces and then the message, in one visit of an event's values.
 #[inline(never)]
-pub(super) fn push_live_pairs_and_message(
-    line: &mut Line,
-    event: Event<'_>,
-    constants: Option<&Constants>,
-) {
+pub(super) fn push_live_pairs_and_message(line: &mut Line, event: Event<'_>, entry: &Entry<'_>) {
+    let constants = entry.constants();
     let (mut message, mut is_first) = (0..0, constants.is_none());
     constants.into_iter().for_each(|it| line.push_str(&it.braced[..it.braced.len() - "} ".len()]));
     event.for_each(

@@ -79,8 +79,9 @@ pub(crate) fn too_long(what: &str, text: &str, limit: usize) -> String {
     format!("{what} has {} bytes, and the limit is {limit}", text.len())
 }
 
-/// As `join`, which is large.
-pub(crate) fn joined(parts: &[impl AsRef<str>], between: &str) -> String {
-    let add = |all: String, part: &str| if all.is_empty() { all } else { all + between } + part;
-    parts.iter().map(AsRef::as_ref).fold(String::new(), add)
+/// As `join("; ")`, which is large.
+#[inline(never)]
+pub(crate) fn joined(causes: &[String]) -> String {
+    let add = |all: String, cause: &String| if all.is_empty() { all } else { all + "; " } + cause;
+    causes.iter().fold(String::new(), add)
 }

@@ -102,14 +102,12 @@ impl Settings {
     #[inline]
     fn tell_format(&mut self, writer: &mut dyn LogWriter) {
         if writer.__own_output().is_none() {
-            match format::as_function(&self.writer_format, self.console_format_options()) {
-                Ok(function) => writer.format(function),
-                Err(most) => {
-                    writer.format(default_format);
-                    self.remark(format!(
-                        "only {most} writers in a process can be given a template or a closure; using default_format"
-                    ));
-                }
+            let chosen = self.writer_format.clone().unwrap_or(FormatChoice::of(default_format));
+            let function = format::as_function(chosen, self.console_format_options());
+            writer.format(function.unwrap_or(default_format));
+            if function.is_none() {
+                let limit = format!("only {} writers in a process", format::MOST_TOLD);
+                self.remark(limit + " can be given a template or a closure; using default_format");
             }
         }
     }
@@ -118,13 +116,9 @@ impl Settings {
 #[inline]
 pub(super) fn add_buffer(settings: &mut Settings, wiring: &mut Wiring, parts: &mut Parts) {
     let Primary::Memory(max_size, own) = settings.primary else { return };
-    let format = match (own, &settings.writer_format) {
-        // As in flexi_logger, the logger's format function does not count.
-        (Some(_), _) | (_, FormatChoice::Function(_)) => {
-            FormatChoice::Function(own.unwrap_or(default_format))
-        }
-        (None, chosen) => chosen.clone(),
-    };
+    // As in flexi_logger, the logger's format function does not count.
+    let chosen = settings.writer_format.clone().filter(|it| it.function().is_none());
+    let format = own.map(FormatChoice::of).or(chosen).unwrap_or(FormatChoice::of(default_format));
     let format = Format::new(format, settings.console_format_options());
     let sink = parts.memory.insert(MemorySink::new(max_size)).clone();
     let output = Output::start(format, Box::new(sink), SpoolOptions::default());

@@ -250,10 +250,7 @@ impl LoggerHandle {
     /// Never.
     #[cfg(feature = "buffer_writer")]
     #[inline]
-    pub fn update_snapshot(
-        &self,
-        snapshot: &mut crate::sink::memory::Snapshot,
-    ) -> Result<bool, Error> {
+    pub fn update_snapshot(&self, snapshot: &mut crate::Snapshot) -> Result<bool, Error> {
         Ok(self.shared.parts.memory.as_ref().is_some_and(|memory| memory.update(snapshot)))
     }
 }

@@ -3,7 +3,7 @@
 use super::{Duplicate, Parts};
 use crate::Error;
 use crate::dispatch::{Dispatch, LogWriter, RouteKind, SpanUse, Stage, Wiring};
-use crate::format::{AdaptiveFormat, FormatChoice, FormatFunction, default_format};
+use crate::format::{FormatChoice, FormatFunction};
 use crate::notice::{Broken, ErrorChannel, Notice, NoticeKind};
 use crate::os::Stream;
 use crate::os::signal::{Signals, Trigger};
@@ -38,7 +38,7 @@ pub(crate) struct Settings {
     /// Records down to this level are kept from stdout.
     pub(crate) split: Option<LevelFilter>,
     /// For the primary writer or buffer.
-    pub(crate) writer_format: FormatChoice,
+    pub(crate) writer_format: Option<FormatChoice>,
     pub(crate) writer_level: LevelFilter,
     pub(super) writers: Vec<(Feed, Box<dyn LogWriter>)>,
     /// The writer of `RUST_LOG_OTLP`, which is not to be built before the start.
@@ -119,13 +119,9 @@ pub(crate) struct StreamOptions {
 }
 
 impl Settings {
-    /// flexi_logger's defaults.
-    pub(crate) fn new(spec: LogSpecification) -> Self {
-        let stream = |stream| StreamOptions {
-            format: FormatChoice::Function(AdaptiveFormat::USUAL.choose(stream)),
-            level: None,
-            duplicate: Duplicate::None,
-        };
+    /// But for the formats of the file, stderr and stdout, these are flexi_logger's defaults.
+    pub(crate) fn new(spec: LogSpecification, [file, stderr, stdout]: [FormatChoice; 3]) -> Self {
+        let stream = |format| StreamOptions { format, level: None, duplicate: Duplicate::None };
         Self {
             spec,
             whole_modules: false,
@@ -134,11 +130,11 @@ impl Settings {
             constants: None,
             recorder: RecorderOptions { rings: None, trigger: LevelFilter::Error },
             primary: Primary::Stream(Stream::Stderr),
-            file: FileOptions::new(FileSpec::default()),
-            stderr: stream(Stream::Stderr),
-            stdout: stream(Stream::Stdout),
+            file: FileOptions::new(FileSpec::default(), file),
+            stderr: stream(stderr),
+            stdout: stream(stdout),
             split: None,
-            writer_format: FormatChoice::Function(default_format),
+            writer_format: None,
             writer_level: LevelFilter::Trace,
             writers: Vec::new(),
             collector: None,
@@ -167,10 +163,10 @@ impl Settings {
     }
 
     /// Of the file, stderr and stdout.
+    #[inline]
     pub(crate) fn format_own_outputs(&mut self, format: FormatChoice) {
-        for own in [&mut self.stderr.format, &mut self.stdout.format, &mut self.file.format] {
-            own.clone_from(&format);
-        }
+        self.stderr.format = format.clone();
+        (self.stdout.format, self.file.format) = (format.clone(), format);
     }
 
     #[inline(never)]

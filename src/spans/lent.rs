@@ -43,10 +43,7 @@ pub(crate) fn during<R>(
 }
 
 /// Hands `work` the span and the event of a record that the user's code has passed on or made.
-pub(crate) fn find<R>(
-    record: &Record<'_>,
-    work: impl FnOnce(Option<Span>, Option<Event<'_>>) -> R,
-) -> R {
+pub(crate) fn find(record: &Record<'_>, work: impl FnOnce(Option<Span>, Option<Event<'_>>)) {
     let Some(Lent { span, event, mirror }) = lent() else { return work(current_if_any(), None) };
     let kind = if mirror == Some(address(record)) { Event::Copied } else { Event::Edited };
     work(span, event.as_ref().map(kind))

@@ -9,10 +9,6 @@ pub(crate) const CAN_EXIST: bool = false;
 pub(crate) struct Metadata<'a>(Infallible, PhantomData<&'a ()>);
 pub(crate) type LiveEvent<'a> = Metadata<'a>;
 
-pub(super) fn visit(
-    event: &LiveEvent<'_>,
-    _: impl Fn(&str) -> bool,
-    _: impl FnMut(&str, Value<'_>),
-) {
+pub(super) fn visit(event: &LiveEvent<'_>, _: impl Sized, _: impl FnMut(&str, Value<'_>)) {
     match event.0 {}
 }

@@ -54,10 +54,8 @@ struct Local {
 
 impl Drop for Local {
     fn drop(&mut self) {
-        SHARED
-            .lock_unless_interrupted()
-            .into_iter()
-            .for_each(|mut it| it.free.append(&mut self.free));
+        let shared = SHARED.lock_unless_interrupted();
+        shared.into_iter().for_each(|mut it| it.free.append(&mut self.free));
     }
 }
 

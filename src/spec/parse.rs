@@ -39,7 +39,7 @@ pub(super) fn parse(text: &str) -> Result<LogSpecification, Error> {
     let text_filter = pattern
         .and_then(|pattern| TextFilter::new(pattern).map_err(|cause| faults.push(cause)).ok());
     let spec = LogSpecification::new(filters, text_filter);
-    if faults.is_empty() { Ok(spec) } else { Err(Error::Parse(joined(&faults, "; "), spec)) }
+    if faults.is_empty() { Ok(spec) } else { Err(Error::Parse(joined(&faults), spec)) }
 }
 
 fn parse_directive(directive: &str) -> Result<ModuleFilter, String> {

@@ -37,11 +37,8 @@ fn every_form_of_the_grammar_is_read() {
 
 #[test]
 fn a_bad_part_is_named_and_the_rest_kept() {
-    for (text, cause) in [
-        ("app=inof", "\"inof\" is not a level"),
-        ("a b", "has a space"),
-        ("a=b=c", "more than one"),
-    ] {
+    let causes = ["\"inof\" is not a level", "has a space", "more than one"];
+    for (text, cause) in ["app=inof", "a b", "a=b=c"].into_iter().zip(causes) {
         let (said, rest) = failure(&format!("warn,{text},db"));
         assert!(said.contains(text) && said.contains(cause), "{said}");
         assert_eq!(rest, "warn, db = trace");
@@ -53,10 +50,8 @@ fn a_bad_part_is_named_and_the_rest_kept() {
 #[cfg(feature = "textfilter")]
 #[test]
 fn a_bad_regex_keeps_the_levels() {
-    assert_eq!(
-        failure("info/("),
-        ("the regex \"(\" is invalid: unclosed group".to_owned(), "info".to_owned())
-    );
+    let cause = "the regex \"(\" is invalid: unclosed group";
+    assert_eq!(failure("info/("), (cause.to_owned(), "info".to_owned()));
     assert!(failure("info/(\\w{500}){500}").0.contains("size limit"));
     assert!(failure(&format!("info/{}", "a".repeat(5_000))).0.contains("the limit is 4096"));
 }

@@ -147,10 +147,10 @@ impl Document<'_> {
     fn string<'v>(&self, value: &'v Spanned<DeValue<'_>>) -> Result<&'v str, Error> {
         match value.get_ref() {
             DeValue::String(text) => self.readable(value, text),
-            other => Err(self.fault(
-                value,
-                format!("expected a string in quotes, not this {}", other.type_str()),
-            )),
+            other => {
+                let cause = format!("expected a string in quotes, not this {}", other.type_str());
+                Err(self.fault(value, cause))
+            }
         }
     }
 

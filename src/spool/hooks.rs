@@ -94,12 +94,10 @@ impl Spool {
     pub(super) fn restart_listener(&self, after_unlock: &mut AfterUnlock) {
         // Relaxed: see the flag.
         let flushes = self.holds_records() && FLUSHES_ON_SIGNALS.load(Ordering::Relaxed);
-        if let Some(Err(error)) =
-            (flushes || self.requests.get().is_some()).then(|| signal::listen(LISTENER_TASKS))
-        {
-            let text = format!(
-                "cannot listen for signals: {error}; they flush nothing, and reopening waits for the next record"
-            );
+        let listens = flushes || self.requests.get().is_some();
+        if let Some(Err(error)) = listens.then(|| signal::listen(LISTENER_TASKS)) {
+            let loss = "they flush nothing, and reopening waits for the next record";
+            let text = format!("cannot listen for signals: {error}; {loss}");
             after_unlock.notice(NoticeKind::Setting, text);
         }
     }

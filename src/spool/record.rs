@@ -82,11 +82,8 @@ impl<'a> Stored<'a> {
 
     #[inline(always)]
     fn checksum(&self, seal: Seal) -> u32 {
-        checksum(
-            fold(self.stamp ^ KEYS[0], self.last_word(seal.lap) ^ KEYS[1])
-                ^ (seal.offset as u64) << 32,
-            self.line,
-        )
+        let head = fold(self.stamp ^ KEYS[0], self.last_word(seal.lap) ^ KEYS[1]);
+        checksum(head ^ (seal.offset as u64) << 32, self.line)
     }
 
     /// The entry that `encode` put at the start of `bytes`, if it ends within them.

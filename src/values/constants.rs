@@ -37,10 +37,7 @@ impl Constants {
         struct Both<'a>(&'a Fields, &'a dyn Source);
 
         impl Source for Both<'_> {
-            fn visit<'kvs>(
-                &'kvs self,
-                visitor: &mut dyn VisitSource<'kvs>,
-            ) -> Result<(), kv::Error> {
+            fn visit<'k>(&'k self, visitor: &mut dyn VisitSource<'k>) -> Result<(), kv::Error> {
                 let constants = self.0.items().iter().map(|item| item.to_kv());
                 let mut shown = constants.filter(|(key, _)| self.1.get(key.clone()).is_none());
                 shown.try_for_each(|(key, value)| visitor.visit_pair(key, value))?;

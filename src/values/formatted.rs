@@ -25,17 +25,10 @@ pub(crate) fn with_pairs_of(record: &Record<'_>, work: &dyn Fn(&Record<'_>)) {
 
 impl Source for Formatted<'_> {
     fn visit<'kvs>(&'kvs self, visitor: &mut dyn VisitSource<'kvs>) -> Result<(), kv::Error> {
-        struct Replacing<'a, 'kvs>(
-            &'a mut dyn VisitSource<'kvs>,
-            std::slice::Iter<'kvs, super::Item>,
-        );
+        struct Replacing<'a, 'k>(&'a mut dyn VisitSource<'k>, std::slice::Iter<'k, super::Item>);
 
-        impl<'kvs> VisitSource<'kvs> for Replacing<'_, 'kvs> {
-            fn visit_pair(
-                &mut self,
-                key: Key<'kvs>,
-                value: kv::Value<'kvs>,
-            ) -> Result<(), kv::Error> {
+        impl<'k> VisitSource<'k> for Replacing<'_, 'k> {
+            fn visit_pair(&mut self, key: Key<'k>, value: kv::Value<'k>) -> Result<(), kv::Error> {
                 let text = self.1.next().filter(|item| item.pair().1.is_text());
                 self.0.visit_pair(key, text.map_or(value, |item| item.to_kv().1))
             }

@@ -3,14 +3,14 @@
 use super::Value;
 use log::kv;
 use serde_core::ser::{Impossible, Serialize, Serializer};
-use std::fmt::{Display, Error};
+use std::fmt::{Display, Error, Result};
 
 /// Hands `value` to `take` unless it is a list or a map. After a failure, what `take` got does not count.
 ///
 /// A newtype or a `Some` is its content, and an enum's variant without content is its name. What was
 /// captured by `Display` or `Debug`, or as an error, is [unformatted](Value::Unformatted).
 #[inline]
-pub(crate) fn visit(value: &kv::Value<'_>, take: impl FnOnce(Value<'_>)) -> Result<(), Error> {
+pub(crate) fn visit(value: &kv::Value<'_>, take: impl FnOnce(Value<'_>)) -> Result {
     value.serialize(Taker(take))
 }
 
@@ -19,7 +19,7 @@ struct Taker<F>(F);
 macro_rules! take {
     ($($method:ident($($value:tt: $type:ty),*) => $scalar:expr;)*) => {$(
         #[inline]
-        fn $method(self, $($value: $type),*) -> Result<(), Error> {
+        fn $method(self, $($value: $type),*) -> Result {
             self.0($scalar);
             Ok(())
         }
@@ -30,7 +30,7 @@ macro_rules! refuse {
     ($($method:ident($($type:ty),*) -> $compound:ident;)*) => {$(
         type $compound = Impossible<(), Error>;
 
-        fn $method(self, $(_: $type),*) -> Result<Self::$compound, Error> {
+        fn $method(self, $(_: $type),*) -> std::result::Result<Self::$compound, Error> {
             Err(Error)
         }
     )*};
@@ -72,34 +72,24 @@ impl<F: FnOnce(Value<'_>)> Serializer for Taker<F> {
         serialize_struct_variant(&'static str, u32, &'static str, usize) -> SerializeStructVariant;
     }
 
-    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Result<(), Error> {
+    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Result {
         self.0(Value::Unformatted(&format_args!("{value}")));
         Ok(())
     }
 
-    fn serialize_some<T: Serialize + ?Sized>(self, content: &T) -> Result<(), Error> {
+    fn serialize_some<T: Serialize + ?Sized>(self, content: &T) -> Result {
         content.serialize(self)
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(
-        self,
-        _: &'static str,
-        content: &T,
-    ) -> Result<(), Error> {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &str, content: &T) -> Result {
         content.serialize(self)
     }
 
-    fn serialize_newtype_variant<T: Serialize + ?Sized>(
-        self,
-        _: &'static str,
-        _: u32,
-        _: &'static str,
-        _: &T,
-    ) -> Result<(), Error> {
+    fn serialize_newtype_variant<T: ?Sized>(self, _: &str, _: u32, _: &str, _: &T) -> Result {
         Err(Error)
     }
 
-    fn serialize_bytes(self, _: &[u8]) -> Result<(), Error> {
+    fn serialize_bytes(self, _: &[u8]) -> Result {
         Err(Error)
     }
 }

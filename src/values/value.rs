@@ -65,10 +65,7 @@ impl fmt::Display for Value<'_> {
 
 /// Visits a record's pairs in order. One that cannot be visited ends the list.
 #[inline]
-pub(crate) fn for_each_pair_of<'r>(
-    record: &'r Record<'_>,
-    visit: impl FnMut(Key<'r>, kv::Value<'r>),
-) {
+pub(crate) fn for_each_pair_of<'r>(record: &'r Record, visit: impl FnMut(Key<'r>, kv::Value<'r>)) {
     struct Visitor<F>(F);
 
     impl<'r, F: FnMut(Key<'r>, kv::Value<'r>)> VisitSource<'r> for Visitor<F> {

@@ -98,11 +98,7 @@ impl WriteMode {
                 (pool(pool_capa, message_capa), flush_interval, worker(Some(core_id)))
             }
         };
-        (size > 0).then_some(Buffering {
-            size,
-            interval: (!interval.is_zero()).then_some(interval),
-            linger: None,
-            drainer,
-        })
+        let interval = (!interval.is_zero()).then_some(interval);
+        (size > 0).then_some(Buffering { size, interval, linger: None, drainer })
     }
 }

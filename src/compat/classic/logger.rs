@@ -66,12 +66,8 @@ macro_rules! pass_on {
 impl Logger {
     /// A logger with this spec.
     pub fn with(spec: impl Into<LogSpecification>) -> Self {
-        Self {
-            inner: crate::Logger::with(spec),
-            target: LogTarget::StdErr,
-            file: FileSpec::default(),
-            fault: None,
-        }
+        let inner = crate::Logger::with(spec);
+        Self { inner, target: LogTarget::StdErr, file: FileSpec::default(), fault: None }
     }
 
     /// A logger with the good parts of the spec in this string. Bad ones are reported at start.

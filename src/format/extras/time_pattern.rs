@@ -9,16 +9,9 @@ use chrono::{DateTime, FixedOffset};
 use std::cell::RefCell;
 use std::sync::atomic::Ordering;
 
-/// A specifier, the text before its digits, and their number.
-const FRACTIONS: [(&str, &str, usize); 7] = [
-    ("%.3f", ".", 3),
-    ("%.6f", ".", 6),
-    ("%.9f", ".", 9),
-    ("%3f", "", 3),
-    ("%6f", "", 6),
-    ("%9f", "", 9),
-    ("%f", "", 9),
-];
+/// A specifier, and the number of its digits.
+const FRACTIONS: [(&str, usize); 7] =
+    [("%.3f", 3), ("%.6f", 6), ("%.9f", 9), ("%3f", 3), ("%6f", 6), ("%9f", 9), ("%f", 9)];
 
 /// What a deferred record's pattern has a hole for, or what holds as long as that pattern does.
 const LEARNT: [&str; 6] = ["%Y-%m-%d", "%F", "%H:%M:%S", "%T", "%:z", "%z"];
@@ -76,14 +69,14 @@ pub(super) fn parts(pattern: &str, clock: Clock) -> Option<Vec<TimePart>> {
     let (mut parts, mut start, mut at) = (Vec::new(), 0, 0);
     while let Some(found) = pattern[at..].find('%') {
         at += found;
-        let Some(&(specifier, point, digits)) =
-            FRACTIONS.iter().find(|(specifier, ..)| pattern[at..].starts_with(specifier))
+        let Some(&(specifier, digits)) =
+            FRACTIONS.iter().find(|it| pattern[at..].starts_with(it.0))
         else {
             at += if pattern[at..].starts_with("%%") { 2 } else { 1 };
             continue;
         };
         parts.push(TimeText::part(&pattern[start..at], clock)?);
-        parts.push(TimePart::Fraction(point, digits));
+        parts.push(TimePart::Fraction(if specifier.contains('.') { "." } else { "" }, digits));
         at += specifier.len();
         start = at;
     }
@@ -104,17 +97,14 @@ impl TimeText {
         if !pattern.contains('%') {
             return Some(TimePart::Text(pattern.to_owned()));
         }
+        let unlearnt = LEARNT.iter().fold(pattern.to_owned(), |rest, it| rest.replace(it, ""));
         let mut text = Self {
             // Relaxed: only uniqueness matters.
             id: MADE.fetch_add(1, Ordering::Relaxed),
             items: StrftimeItems::new(pattern).parse_to_owned().ok()?,
             clock,
             varies: false,
-            is_pure: clock != Clock::System
-                && !LEARNT
-                    .iter()
-                    .fold(pattern.to_owned(), |rest, it| rest.replace(it, ""))
-                    .contains('%'),
+            is_pure: clock != Clock::System && !unlearnt.contains('%'),
         };
         let at = |nanos| {
             let mut written = String::new();

@@ -6,6 +6,8 @@ use crate::format::Line;
 use crate::spans::{Event, EventCopy};
 use crate::values::{Value, scalar};
 
+type Visit<'a> = &'a mut dyn FnMut(&str, Value<'_>);
+
 #[inline(always)]
 pub(in crate::format) fn for_each(entry: &Entry<'_>, mut visit: impl FnMut(&str, Value<'_>)) {
     match entry.event() {
@@ -18,7 +20,7 @@ pub(in crate::format) fn for_each(entry: &Entry<'_>, mut visit: impl FnMut(&str,
 
 /// They stand before all values but a message that comes first.
 #[inline(never)]
-fn with_constants(entry: &Entry<'_>, event: Event<'_>, visit: &mut dyn FnMut(&str, Value<'_>)) {
+fn with_constants(entry: &Entry<'_>, event: Event<'_>, visit: Visit<'_>) {
     let mut constants = Some(entry.shown_constants());
     event.for_each(
         |_| true,
@@ -33,11 +35,7 @@ fn with_constants(entry: &Entry<'_>, event: Event<'_>, visit: &mut dyn FnMut(&st
 
 /// For a `log` record, or for what the user's code has made of the `original` event.
 #[inline(never)]
-fn of_record(
-    entry: &Entry<'_>,
-    original: Option<&EventCopy>,
-    visit: &mut dyn FnMut(&str, Value<'_>),
-) {
+fn of_record(entry: &Entry<'_>, original: Option<&EventCopy>, visit: Visit<'_>) {
     let (items, args) = (original.map_or(&[][..], |it| it.fields.items()), entry.record.args());
     let place = items.iter().position(|item| item.is_message());
     // The key that it followed, if it did not come first.
@@ -65,7 +63,7 @@ fn of_record(
                 });
             }
             (Value::Log(inner), _) => {
-                let as_text = |visit: &mut dyn FnMut(&str, Value<'_>)| {
+                let as_text = |visit: Visit<'_>| {
                     visit(key, Value::Unformatted(&format_args!("{inner}")));
                 };
                 let visited = scalar::visit(inner, |scalar| match scalar {

@@ -77,11 +77,8 @@ impl Part {
             TIME => {
                 let [between, digits @ ..=6] = take(bytes)? else { return None };
                 let after_date = Some(between).filter(|&between| between != 0);
-                Self::Time(TimeHole {
-                    offset: i32::from_le_bytes(take(bytes)?),
-                    after_date,
-                    digits,
-                })
+                let offset = i32::from_le_bytes(take(bytes)?);
+                Self::Time(TimeHole { offset, after_date, digits })
             }
             VALUE => {
                 let [style, fit, flags, width, precision] = take(bytes)?;

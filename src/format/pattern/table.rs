@@ -37,9 +37,8 @@ impl Numbered {
         if let Some(known) = index.by_content.get(&stored[..]) {
             return Some(known);
         }
-        let number = u16::try_from(index.by_content.len())
-            .ok()
-            .filter(|&number| number < MOST_PATTERNS && index.bytes < MOST_BYTES)?;
+        let is_free = |&number: &u16| number < MOST_PATTERNS && index.bytes < MOST_BYTES;
+        let number = u16::try_from(index.by_content.len()).ok().filter(is_free)?;
         let chunk = TABLE[usize::from(number) / CHUNK]
             .get_or_init(|| Box::new([const { OnceLock::new() }; CHUNK]));
         let new =

@@ -25,7 +25,7 @@ fn learnable() -> Vec<FormatChoice> {
         crate::tracing_bridge::tracing_json_format,
     ];
     let templates = ["{args}", "{args}\n", "{level:^9}{args} at {timestamp:>40}|{timestamp}"];
-    let functions = functions.iter().copied().map(FormatChoice::Function);
+    let functions = functions.iter().copied().map(FormatChoice::of);
     functions.chain(templates.map(template)).chain([Template::default().into()]).collect()
 }
 
@@ -39,7 +39,7 @@ fn payload(values: &[Value<'_>]) -> Vec<u8> {
 fn a_format_that_no_pattern_can_stand_for_is_refused() {
     let own: FormatFunction = |out, _, record| write!(out, "{}", record.args());
     let templates = ["{args:<20}", "{args}{args}", "{level}"].map(template);
-    for choice in templates.into_iter().chain([FormatChoice::Function(own)]) {
+    for choice in templates.into_iter().chain([FormatChoice::of(own)]) {
         assert!(Format::new(choice, FormatOptions::default()).treatment().is_none());
     }
 }
@@ -47,7 +47,7 @@ fn a_format_that_no_pattern_can_stand_for_is_refused() {
 #[cfg(feature = "tracing")]
 #[test]
 fn tracings_line_has_escapes_of_its_own() {
-    let choice = FormatChoice::Function(crate::tracing_bridge::tracing_format);
+    let choice = FormatChoice::of(crate::tracing_bridge::tracing_format);
     assert!(Format::new(choice, FormatOptions::default()).treatment().is_some());
 }
 

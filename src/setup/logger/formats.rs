@@ -13,7 +13,7 @@ macro_rules! per_output {
         #[doc = concat!("Sets the format of ", $what, ".")]
         #[inline]
         pub fn $function(self, format: FormatFunction) -> Self {
-            self.set(|it| it.$output.format = FormatChoice::Function(format))
+            self.set(|it| it.$output.format = FormatChoice::of(format))
         }
 
         #[doc = concat!("Sets the format of ", $what, " to a closure.")]
@@ -40,12 +40,13 @@ impl Logger {
     /// Sets the format of all outputs.
     #[inline]
     pub fn format(self, format: FormatFunction) -> Self {
-        self.format_all(FormatChoice::Function(format))
+        self.format_all(FormatChoice::of(format))
     }
 
     #[inline]
     fn format_all(self, format: FormatChoice) -> Self {
-        self.set(|it| it.writer_format = format.clone()).set(|it| it.format_own_outputs(format))
+        self.set(|it| it.format_own_outputs(format.clone()))
+            .set(|it| it.writer_format = Some(format))
     }
 
     per_output!("the file", file: format_for_files, format_for_files_with, template_for_files);
@@ -76,7 +77,7 @@ impl Logger {
     /// Sets the format that the primary writer is [told](crate::writers::LogWriter::format).
     #[inline]
     pub fn format_for_writer(self, writer_format: FormatFunction) -> Self {
-        self.set(|it| it.writer_format = FormatChoice::Function(writer_format))
+        self.set(|it| it.writer_format = Some(FormatChoice::of(writer_format)))
     }
 
     /// Sets the format of stderr, coloured if that is a terminal.

@@ -14,7 +14,9 @@ use super::{LoggerHandle, Settings, variables};
 use crate::Error;
 use crate::debug::debug_by;
 use crate::dispatch::{MinimalLogger, Stage};
+use crate::format::{AdaptiveFormat, FormatChoice, default_format};
 use crate::notice::{Broken, ErrorChannel};
+use crate::os::Stream;
 use crate::spec::LogSpecification;
 use crate::writers::file::{FileOptions, file_methods};
 use log::Log;
@@ -67,7 +69,8 @@ impl Logger {
     /// A logger with this spec or level.
     #[inline]
     pub fn with(spec: impl Into<LogSpecification>) -> Self {
-        Self(Settings::new(spec.into()))
+        let [stderr, stdout] = [Stream::Stderr, Stream::Stdout].map(AdaptiveFormat::usual);
+        Self(Settings::new(spec.into(), [default_format, stderr, stdout].map(FormatChoice::of)))
     }
 
     /// A logger with the spec in this string.

@@ -11,11 +11,8 @@ pub(super) fn decode(bytes: &[u8]) -> String {
         _ => String::from_utf8_lossy(bytes).into_owned(),
     };
     // Appending with a shell can leave marks and zero bytes midway, and DOS tools end with ^Z.
-    let text = text
-        .replace(['\u{FEFF}', '\0'], "")
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n");
+    let text = text.replace(['\u{FEFF}', '\0'], "");
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     text.trim_end_matches(['\u{1A}', '\n']).to_owned() + "\n"
 }
 

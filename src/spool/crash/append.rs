@@ -119,11 +119,8 @@ impl Progress {
             *number = words.next()?.parse().ok()?;
         }
         let [whole, torn, device, index, offset] = words.next().is_none().then_some(numbers)?;
-        Some(Self {
-            drained: Overlap { whole: whole as usize, torn: torn as usize },
-            id: FileId { device, index },
-            offset,
-        })
+        let drained = Overlap { whole: whole as usize, torn: torn as usize };
+        Some(Self { drained, id: FileId { device, index }, offset })
     }
 
     fn store(self, spool: &Path) -> io::Result<Self> {

@@ -61,13 +61,8 @@ pub(in crate::spool) enum LaneFiles {
 
 impl CrashFiles {
     pub(in crate::spool) fn new(location: SpoolLocation) -> Self {
-        Self {
-            root: RootSnapshot::now(&location.folder),
-            location,
-            starter: User::current(),
-            state: Lock::default(),
-            described: Lock::default(),
-        }
+        let (root, starter) = (RootSnapshot::now(&location.folder), User::current());
+        Self { root, location, starter, state: Lock::default(), described: Lock::default() }
     }
 
     /// Makes sure that a recovery will have this pattern.
@@ -144,15 +139,9 @@ impl CrashFiles {
         let log = self.location.folder.join(&target.path);
         let sharing = Sharing::choose(&self.location, &log, self.starter)?;
         let folder = Folder::create(&self.location, sharing)?;
+        let (lanes_made, last_check, log_len) = (0, Instant::now(), u64::MAX);
         match self.furnish(&folder, &target) {
-            Ok(()) => Ok(State::Open {
-                folder,
-                sharing,
-                target,
-                lanes_made: 0,
-                last_check: Instant::now(),
-                log_len: u64::MAX,
-            }),
+            Ok(()) => Ok(State::Open { folder, sharing, target, lanes_made, last_check, log_len }),
             Err(error) => folder.end(Ending::Remove).and(Err(error)),
         }
     }

@@ -144,11 +144,8 @@ impl Folder {
         for _ in 0..8 {
             let mut name = OsString::from(".");
             name.push(&location.name);
-            name.push(format!(
-                "{INFIX}{}-{:08x}",
-                std::process::id(),
-                RandomState::new().hash_one(0) as u32
-            ));
+            let random = RandomState::new().hash_one(0) as u32;
+            name.push(format!("{INFIX}{}-{random:08x}", std::process::id()));
             let path = location.folder.join(name);
             file::create_private_folder(&path)?;
             let take = |open: OpenFolder| {
@@ -180,11 +177,8 @@ impl Folder {
 
     /// `None` if a live process holds it.
     pub(super) fn take(path: &Path, open: &OpenFolder) -> io::Result<Option<Self>> {
-        Ok(file::lock_file(&open.inside().join(LOCK))?.map(|lock| Self {
-            path: path.to_owned(),
-            lock,
-            lock_path: path.join(LOCK),
-        }))
+        let lock = file::lock_file(&open.inside().join(LOCK))?;
+        Ok(lock.map(|lock| Self { path: path.to_owned(), lock, lock_path: path.join(LOCK) }))
     }
 
     #[inline(never)]
@@ -195,11 +189,8 @@ impl Folder {
     /// Opens it for a change, unless its name now leads elsewhere.
     pub(super) fn open(&self) -> io::Result<OpenFolder> {
         let open = OpenFolder::at(&self.path)?;
-        if self.lock.is_at(&open.inside().join(LOCK)) {
-            Ok(open)
-        } else {
-            Err(io::ErrorKind::NotFound.into())
-        }
+        let is_locked = self.lock.is_at(&open.inside().join(LOCK));
+        if is_locked { Ok(open) } else { Err(io::ErrorKind::NotFound.into()) }
     }
 
     /// The ending that an earlier holder had begun.

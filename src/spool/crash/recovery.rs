@@ -227,10 +227,8 @@ fn recover_one(spool: &Path, fallback: &Path, asked_for: Option<&OsStr>) -> io::
         )),
         None if appended > 0 => {
             let plural = if appended == 1 { "" } else { "s" };
-            say(format!(
-                "recovered {appended} record{plural} of a crashed process into {}",
-                log.display()
-            ))
+            let log = log.display();
+            say(format!("recovered {appended} record{plural} of a crashed process into {log}"))
         }
         None => {}
     }

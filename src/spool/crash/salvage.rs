@@ -35,11 +35,8 @@ pub(super) fn salvage_ring(file: &[u8]) -> Salvage<'_> {
 
 /// `mend_taken` gets `tail` and `taken`.
 fn salvage_with(file: &[u8], mend_taken: fn(u64, u64) -> u64) -> Salvage<'_> {
-    let cursor = |at: Cursor| {
-        file.get(at as usize..)
-            .and_then(<[u8]>::first_chunk)
-            .map_or(0, |word| u64::from_ne_bytes(*word))
-    };
+    let word_at = |at| file.get(at..).and_then(<[u8]>::first_chunk).copied();
+    let cursor = |at: Cursor| word_at(at as usize).map_or(0, u64::from_ne_bytes);
     let [head, tail, taken, offset] =
         [Cursor::Head, Cursor::Tail, Cursor::Taken, Cursor::Offset].map(cursor);
     let taken = mend_taken(tail, taken);
@@ -52,10 +49,8 @@ fn salvage_with(file: &[u8], mend_taken: fn(u64, u64) -> u64) -> Salvage<'_> {
     let stated = record::word(file.get(LABEL..).unwrap_or_default()).wrapping_sub(RING_AT as u64);
     let is_cut =
         labelled && stated.is_power_of_two() && (bytes.len() as u64..1 << 33).contains(&stated);
-    let ring = Ring {
-        bytes,
-        capacity: if is_cut { stated } else { bytes.len().next_power_of_two() as u64 },
-    };
+    let capacity = if is_cut { stated } else { bytes.len().next_power_of_two() as u64 };
+    let ring = Ring { bytes, capacity };
 
     let follows = |from: u64, to: u64| {
         from % ALIGN as u64 == 0 && from < 1 << 62 && to.wrapping_sub(from) <= ring.capacity

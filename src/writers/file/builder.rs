@@ -23,7 +23,8 @@ impl FileLogWriter {
     /// Starts setting up a writer for these files.
     #[inline]
     pub fn builder(spec: FileSpec) -> FileLogWriterBuilder {
-        FileLogWriterBuilder { file: FileOptions::new(spec), mode: WriteMode::Direct }
+        let file = FileOptions::new(spec, FormatChoice::of(crate::format::default_format));
+        FileLogWriterBuilder { file, mode: WriteMode::Direct }
     }
 
     /// Goes on with the files that `builder` describes. Earlier records go to the old file. The
@@ -61,7 +62,7 @@ impl FileLogWriterBuilder {
     /// Sets the format.
     #[inline]
     pub fn format(mut self, format: FormatFunction) -> Self {
-        self.file.format = FormatChoice::Function(format);
+        self.file.format = FormatChoice::of(format);
         self
     }
 

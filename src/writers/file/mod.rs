@@ -39,13 +39,12 @@ use std::path::PathBuf;
 /// ```
 pub struct FileLogWriter {
     pub(crate) own: OwnOutput,
-    function: FormatFunction,
+    function: Option<FormatFunction>,
     mode: WriteMode,
 }
 
 impl FileLogWriter {
     pub(crate) fn start(sink: FileSink, options: &FileOptions, mode: WriteMode) -> Self {
-        let function = options.format.function().unwrap_or(default_format);
         let buffering = options.buffering(mode);
         let format = Format::new(options.format.clone(), options.format_options);
         let location = recover_for(&sink);
@@ -54,14 +53,14 @@ impl FileLogWriter {
         let mut output = Output::start(format, Box::new(sink), spool);
         output.sync_level = options.sync_level;
         let own = OwnOutput { output, max_level: options.max_level, takes: Takes::Lines };
-        Self { own, function, mode }
+        Self { own, function: options.format.function(), mode }
     }
 
     /// The format function; [`default_format`] if the format is a template.
     #[must_use]
     #[inline]
     pub fn format(&self) -> FormatFunction {
-        self.function
+        self.function.unwrap_or(default_format)
     }
 
     /// The present settings.

@@ -1,7 +1,7 @@
 //! The settings for files, which `Logger` and `FileLogWriterBuilder` both offer.
 
 use crate::clock::Zone;
-use crate::format::{FormatChoice, FormatOptions, default_format};
+use crate::format::{FormatChoice, FormatOptions};
 use crate::sink::file::{FileSettings, FileSpec};
 use crate::spool::{Buffering, Overflow};
 use crate::writers::write_mode::WriteMode;
@@ -23,10 +23,10 @@ pub(crate) struct FileOptions {
 }
 
 impl FileOptions {
-    pub(crate) fn new(spec: FileSpec) -> Self {
+    pub(crate) fn new(spec: FileSpec, format: FormatChoice) -> Self {
         Self {
             settings: FileSettings::new(spec),
-            format: FormatChoice::Function(default_format),
+            format,
             format_options: FormatOptions::default(),
             max_level: LevelFilter::Trace,
             overflow: Overflow::Wait,

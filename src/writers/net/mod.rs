@@ -48,7 +48,7 @@ impl NetWriter {
 
 /// The format of a message's text.
 fn text_format(function: FormatFunction) -> Format {
-    Format::new(FormatChoice::Function(function), FormatOptions::default())
+    Format::new(FormatChoice::of(function), FormatOptions::default())
 }
 
 /// Makes a type that wraps a [`NetWriter`] a `LogWriter`.
@@ -58,9 +58,9 @@ macro_rules! log_writer {
             fn write(
                 &self,
                 now: &mut $crate::DeferredNow,
-                record: &log::Record<'_>,
+                it: &log::Record,
             ) -> std::io::Result<()> {
-                $crate::entry::Entry::behind(record, now.moment(), |entry| self.0.0.write(entry));
+                $crate::entry::Entry::behind(it, now.moment(), |entry| self.0.0.write(entry));
                 Ok(())
             }
 
