@@ -67,11 +67,17 @@ impl<'a> Entry<'a> {
         Entry { record, message: None, event, constants: None, ..*self }
     }
 
-    /// Runs `work` on this entry with `text` as its message.
+    /// Runs `work` on this entry with `text` as its message, which is its own or its first.
     #[inline]
     pub(crate) fn saying<R>(&self, text: &str, work: impl FnOnce(&Entry<'_>) -> R) -> R {
         let (mut record, message) = (self.record.to_builder(), Some(text));
         work(&Entry { record: &record.args(format_args!("{text}")).build(), message, ..*self })
+    }
+
+    /// As [`saying`](Self::saying), where `text` takes the place of what the user said.
+    #[inline]
+    pub(crate) fn with_message(&self, text: &str, work: impl FnOnce(&Entry<'_>)) {
+        Entry { constants: self.constants, ..self.edited(self.record) }.saying(text, work);
     }
 
     /// Beside the constant ones.

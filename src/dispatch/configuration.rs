@@ -82,12 +82,12 @@ impl Sole {
 
     /// Writes a log call's `entry`, unless the gate leaves it to the walk. Returns whether it did.
     #[inline(always)]
-    pub(crate) fn write(&self, entry: Entry<'_>) -> bool {
-        let entry = Entry { constants: self.constants.as_deref(), ..entry };
-        if self.gate.as_ref().is_some_and(|gate| unlikely(!gate.lets_pass(&entry))) {
+    pub(crate) fn write<'a>(&'a self, entry: &mut Entry<'a>) -> bool {
+        entry.constants = self.constants.as_deref();
+        if self.gate.as_ref().is_some_and(|gate| unlikely(!gate.lets_pass(entry))) {
             return false;
         }
-        self.output.write_inline(&entry);
+        self.output.write_inline(entry);
         true
     }
 }

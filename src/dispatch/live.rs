@@ -125,7 +125,7 @@ impl Dispatch {
     ) {
         self.follow_fork();
         match live.plan(record.level(), record.target(), judgement) {
-            Plan::Sole(sole) if sole.write(entry(record)) => {}
+            Plan::Sole(sole) if sole.write(&mut entry(record)) => {}
             Plan::Reject => {}
             _ => {
                 cold_path();

@@ -28,8 +28,7 @@ pub(super) fn call(function: &FormatClosure, line: &mut Line, entry: &Entry, how
     Line::with_inner(|message| {
         push_message(message, entry);
         escape::escape_from(message, 0);
-        let edited = Entry { constants: entry.constants, ..entry.edited(entry.record) };
-        edited.saying(&String::from_utf8_lossy(message.bytes()), &mut call);
+        entry.with_message(&String::from_utf8_lossy(message.bytes()), &mut call);
     });
 }
 

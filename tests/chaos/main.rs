@@ -1,5 +1,5 @@
 //! Threads log numbered records while trouble strikes in a seeded order, up to a random ending. Then
-//! all five promises are checked.
+//! the first five promises are checked.
 //!
 //! `CHAOS_ROUNDS=1000 cargo test --release --all-features --test chaos` is the long form, and
 //! `CHAOS_FIRST` names the first seed.

@@ -158,7 +158,7 @@ impl Front {
         needs_no_copy && {
             self.dispatch.follow_fork();
             let (record, event) = (at(site).build(), Some(Event::Live(event)));
-            sole.write(Entry { span, event, ..Entry::new(&record, clock::now()) })
+            sole.write(&mut Entry { span, event, ..Entry::new(&record, clock::now()) })
         }
     }
 
