@@ -6,10 +6,12 @@ use crate::values::{Constants, Value, for_each_pair_of};
 use log::Record;
 
 /// Where an entry comes from, which decides what it is exempt from; `dispatch/stage.rs` has the table.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) enum Origin<'a> {
     /// A log call, or an event.
     Call,
+    /// That call's record, which a stage has replaced.
+    Edited(&'a Record<'a>),
     Panic,
     /// What a stage says of records that it has held back.
     Summary,
@@ -64,7 +66,15 @@ impl<'a> Entry<'a> {
     /// [`lend`](Self::lend).
     pub(crate) fn edited<'b>(&'b self, record: &'b Record<'b>) -> Entry<'b> {
         let event = self.event().and_then(Event::copy).map(Event::Edited);
-        Entry { record, message: None, event, constants: None, ..*self }
+        let is_call = matches!(self.origin, Origin::Call);
+        let origin = if is_call { Origin::Edited(self.record) } else { self.origin };
+        Entry { record, origin, message: None, event, constants: None, ..*self }
+    }
+
+    /// The level and the place that it was logged with.
+    #[inline(always)]
+    pub(crate) fn site(&self) -> &'a Record<'a> {
+        if let Origin::Edited(call) = self.origin { call } else { self.record }
     }
 
     /// Runs `work` on this entry with `text` as its message, which is its own or its first.

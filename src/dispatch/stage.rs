@@ -24,7 +24,7 @@ pub(crate) enum Step {
 impl Step {
     pub(super) fn spares_origin(self, origin: Origin<'_>) -> bool {
         match origin {
-            Origin::Call => false,
+            Origin::Call | Origin::Edited(_) => false,
             Origin::Panic => self == Self::Limit,
             Origin::Summary => self >= Self::Limit,
             Origin::Finished(_) => self <= Self::Edit,

@@ -58,12 +58,13 @@ impl Configuration {
             if let Selector::Route(own, kind) = &branch.selector {
                 if takes(own) {
                     chosen.insert(place);
-                    is_excluded |= kind.is_exclusive;
+                    is_excluded |= kind.is_exclusive && !matches!(entry.origin, Origin::Panic);
                 }
             }
         }
         // Only a log call is the spec's to judge.
-        let is_logged = is_taken && (entry.origin != Origin::Call || takes_message(&self.sieve));
+        let is_call = matches!(entry.origin, Origin::Call);
+        let is_logged = is_taken && (!is_call || takes_message(&self.sieve));
         for (place, branch) in self.wiring.branches.iter().enumerate().filter(|_| !is_excluded) {
             match &branch.selector {
                 Selector::Spec if is_logged => chosen.insert(place),

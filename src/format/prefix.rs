@@ -141,7 +141,8 @@ pub(super) fn with_kept(
     let recalled = TABLE.with(
         #[inline(always)]
         |table| {
-            let table = likely_some(table.try_borrow_mut().ok())?;
+            // Shared, since the pairs of a JSON line are looked up from within.
+            let table = likely_some(table.try_borrow().ok())?;
             let prefix = likely_some(table.prefixes.get(usize::from(table.indices[key.slot()])))?;
             if unlikely(prefix.key != key) {
                 return None;

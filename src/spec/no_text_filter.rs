@@ -1,11 +1,13 @@
 //! Without the feature `textfilter`, no regular expression can exist.
 
+pub(super) const MISSING: &str = "a regex in a spec needs logspool's `textfilter` feature";
+
 #[derive(Clone, Debug)]
 pub(crate) enum TextFilter {}
 
 impl TextFilter {
     pub(super) fn new(_pattern: &str) -> Result<Self, String> {
-        Err(super::parse::NO_REGEX.to_owned())
+        Err(MISSING.to_owned())
     }
 
     pub(crate) fn matches(&self, _message: &str) -> bool {

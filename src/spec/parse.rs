@@ -6,7 +6,6 @@ use crate::notice::{joined, quoted, too_long};
 use log::LevelFilter;
 
 pub(super) const MAX_SPEC: usize = 1 << 20;
-pub(super) const NO_REGEX: &str = "a regex in a spec needs logspool's `textfilter` feature";
 /// An error names at most this many bad parts.
 const MAX_FAULTS: usize = 8;
 
@@ -21,7 +20,9 @@ pub(super) fn parse(text: &str) -> Result<LogSpecification, Error> {
                 "a spec has at most one '/'; write \\x2F for one in the regex".to_owned(),
             );
         }
-        Some(_) if !cfg!(feature = "textfilter") => return refuse(NO_REGEX.to_owned()),
+        #[cfg(not(feature = "textfilter"))]
+        Some(_) => return refuse(super::text_filter::MISSING.to_owned()),
+        #[cfg(feature = "textfilter")]
         Some((directives, pattern)) => (directives, Some(pattern)),
         None => (text, None),
     };

@@ -52,7 +52,7 @@ impl LogLineWriter for Behind<'_> {
 /// # A filter
 impl Logger {
     /// Passes each record through `filter`, once for all outputs: after the specs and the constant fields,
-    /// and before the rate limit.
+    /// and before the rate limit. The message has been formatted by then.
     ///
     /// It does not get what goes only to an [added writer](Self::add_writer) or an audit route, a line that
     /// tracing's own formatter has made, or the values of spans.

@@ -49,6 +49,34 @@ fn what_is_filtered_out_uses_no_share_of_the_limit() {
 }
 
 #[test]
+fn the_limit_goes_by_the_call_whatever_the_filter_makes_of_it() {
+    struct Renames;
+
+    impl LogLineFilter for Renames {
+        fn write(
+            &self,
+            now: &mut DeferredNow,
+            old: &Record,
+            next: &dyn LogLineWriter,
+        ) -> io::Result<()> {
+            let target = format!("shop::{}", old.target());
+            next.write(now, &Record::builder().target(&target).args(*old.args()).build())
+        }
+    }
+    let child = scenario(|| {
+        let logger = file_logger().template(Template::parse("{target} {args:.31}").unwrap());
+        let _handle = logger.filter(Box::new(Renames)).rate_limit(1, HOUR).start().unwrap();
+        (0..2).for_each(|_| log::info!(target: "db", "noisy"));
+        log::info!(target: "db", "quiet");
+    });
+    let log = child.run().log();
+    let mut lines = Vec::from_iter(log.lines());
+    lines.sort_unstable();
+    let summary = "shop::db the rate limit held back 1 reco";
+    assert_eq!(lines, ["shop::db noisy", "shop::db quiet", summary]);
+}
+
+#[test]
 fn no_option_changes_how_a_value_is_shown() {
     let child = scenario(|| {
         let logger = Logger::from_env().with_tracing();

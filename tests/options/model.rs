@@ -142,7 +142,7 @@ impl<'a> Model<'a> {
             } else {
                 outputs.push(output)
             }
-            is_left &= !route.is_exclusive;
+            is_left &= !route.is_exclusive || site.is_none();
         }
         let Some(filtered) = self.filtered(&record) else { return };
         let triggers = plan.recorder.is_some_and(|(_, level)| record.level <= level);

@@ -63,6 +63,8 @@ impl Logger {
 
     /// Logs each panic as an error with the target `panic`, whatever the spec and the rate limit say,
     /// and then calls the panic hook that was installed before. A backtrace is included if `RUST_BACKTRACE` asks.
+    ///
+    /// A route that matches gets it too, but not even an exclusive one takes it from the main log.
     #[inline]
     pub fn log_panics(self) -> Self {
         self.set(|it| it.starters.panics = Some(panics::log_to))

@@ -69,7 +69,7 @@ impl Stage for RateLimit {
     fn pass(&self, entry: &Entry<'_>, onward: &dyn Onward) {
         // Inside a lock, the site could not be noted.
         match self.refuse(entry).filter(|_| !fork::in_critical_section()) {
-            Some(index) => self.hold_back(index, entry.record, onward.branches()),
+            Some(index) => self.hold_back(index, entry.site(), onward.branches()),
             None => onward.send(entry),
         }
     }
@@ -112,7 +112,7 @@ impl RateLimit {
     #[inline(always)]
     fn refuse(&self, entry: &Entry<'_>) -> Option<usize> {
         let tick = (entry.now.time.second as u32) << 10 | entry.now.time.nanos >> 20;
-        self.sites.refuse(entry.record, tick, &|| self.start.elapsed().as_millis() as u32)
+        self.sites.refuse(entry.site(), tick, &|| self.start.elapsed().as_millis() as u32)
     }
 
     fn hold_back(&self, index: usize, record: &Record<'_>, branches: &BranchSet) {
