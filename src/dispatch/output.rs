@@ -57,7 +57,7 @@ impl Output {
     pub(crate) fn write(&self, entry: &Entry<'_>) {
         Line::with(|line| {
             self.format.render(line, entry);
-            self.write_line(entry.now, line.bytes());
+            self.spool.submit(entry.now.stamp, entry.now.time.second, line.bytes());
         });
         self.sync_for(entry.record.level());
     }
@@ -84,11 +84,6 @@ impl Output {
         if unlikely(level <= self.sync_level) {
             self.spool.sync();
         }
-    }
-
-    #[inline(always)]
-    pub(crate) fn write_line(&self, now: Moment, line: &[u8]) {
-        self.spool.submit(now.stamp, now.time.second, line);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Line;
 use super::scope::{self, Style, trimmed};
-use super::text::push_debug;
+use super::text::push_pair;
 use crate::spans::{Span, lent};
 use crate::values::{Fields, Item};
 
@@ -12,10 +12,7 @@ pub(crate) fn push_text(line: &mut Line, span: Option<Span>, after: &[u8]) {
     fn write(line: &mut Line, name: &str, fields: &Fields) {
         line.push(name.as_bytes());
         for (n, (key, value)) in fields.distinct().map(Item::pair).enumerate() {
-            line.push(if n == 0 { b"{" } else { b", " });
-            line.push(key.as_bytes());
-            line.push_fixed(b"=");
-            push_debug(line, value);
+            push_pair(line, if n == 0 { "{" } else { ", " }, key, value);
         }
         line.push(if fields.is_empty() { b":" } else { b"}:" });
     }

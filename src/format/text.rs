@@ -10,14 +10,8 @@ use crate::values::Value;
 pub(crate) fn push_message(line: &mut Line, entry: &Entry<'_>) {
     #[inline(never)]
     fn push_live(line: &mut Line, event: Event<'_>) {
-        event.for_each(
-            |key| key == "message",
-            |key, value| {
-                if value.is_text() && key == "message" {
-                    push_display(line, value);
-                }
-            },
-        );
+        let push = |_: &str, it: Value<'_>| _ = it.is_text().then(|| push_display(line, it));
+        event.for_each(|key| key == "message", push);
     }
     match (entry.message, entry.event()) {
         (None, None) => return line.push_args(entry.record.args()),
@@ -32,18 +26,18 @@ pub(crate) fn push_message(line: &mut Line, entry: &Entry<'_>) {
 #[inline]
 pub(super) fn push_pairs(line: &mut Line, entry: &Entry<'_>, open: &str, close: &str) {
     let mut is_first = true;
-    entry.for_each_pair(
-        #[inline(always)]
-        |key, value| {
-            line.push(if std::mem::take(&mut is_first) { open } else { ", " }.as_bytes());
-            line.push(key.as_bytes());
-            line.push_fixed(b"=");
-            push_debug(line, value);
-        },
-    );
-    if !is_first {
-        line.push(close.as_bytes());
-    }
+    entry.for_each_pair(|key, value| {
+        push_pair(line, if std::mem::take(&mut is_first) { open } else { ", " }, key, value);
+    });
+    (!is_first).then(|| line.push(close.as_bytes()));
+}
+
+#[inline(always)]
+pub(super) fn push_pair(line: &mut Line, before: &str, key: &str, value: Value<'_>) {
+    line.push(before.as_bytes());
+    line.push(key.as_bytes());
+    line.push_fixed(b"=");
+    push_debug(line, value);
 }
 
 /// Adds the pairs in braces and then the message, in one visit of an event's values.
@@ -62,14 +56,7 @@ pub(super) fn push_live_pairs_and_message(line: &mut Line, event: Event<'_>, ent
                 message.end = line.len();
                 return;
             }
-            if std::mem::take(&mut is_first) {
-                line.push_fixed(b"{")
-            } else {
-                line.push_fixed(b", ")
-            }
-            line.push(key.as_bytes());
-            line.push_fixed(b"=");
-            push_debug(line, value);
+            push_pair(line, if std::mem::take(&mut is_first) { "{" } else { ", " }, key, value);
         },
     );
     (!is_first).then(|| line.push_fixed(b"} "));

@@ -79,9 +79,8 @@ impl Settings {
             ("reopening on request", self.reopen_signal.take().is_some_and(|it| !is_usual(it))),
         ];
         for (setting, _) in overruled.into_iter().filter(|&(_, is_set)| is_set) {
-            self.remark(format!(
-                "{setting} needs a hook, which leave_process_alone forbids; ignoring it"
-            ));
+            let cause = "needs a hook, which leave_process_alone forbids";
+            self.remark(format!("{setting} {cause}; ignoring it"));
         }
         Hooks::None
     }
@@ -90,9 +89,8 @@ impl Settings {
         let Some(trigger) = self.reopen_signal else { return };
         let mut files = wiring.outputs().filter(|output| output.spool.is_file());
         if let Err(error) = files.try_for_each(|file| file.spool.reopen_on(trigger)) {
-            self.remark(format!(
-                "cannot listen for {trigger}: {error}; the log is not reopened on it"
-            ));
+            let loss = "the log is not reopened on it";
+            self.remark(format!("cannot listen for {trigger}: {error}; {loss}"));
         }
         trigger.caveat().into_iter().for_each(|text| self.remark(text));
     }

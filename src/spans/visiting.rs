@@ -62,9 +62,7 @@ impl<W: Fn(&str) -> bool, T: FnMut(&str, Value<'_>)> Taker for (W, T) {
     #[cold]
     fn take_written(&mut self, key: &'static str, write: &dyn Fn(&mut Fields)) {
         if self.0(key) {
-            Fields::with_spare(write, |copy| {
-                copy.iter().for_each(|(key, value)| self.1(key, value))
-            });
+            Fields::with_spare(write, |copy| copy.iter().for_each(|it| self.1(it.0, it.1)));
         }
     }
 }

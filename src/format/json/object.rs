@@ -47,11 +47,9 @@ struct Source<'a> {
     zone: Zone,
 }
 
-fn quoted(before: &[u8], text: &str, after: &[u8]) -> Box<[u8]> {
+fn written(write: impl FnOnce(&mut Line)) -> Box<[u8]> {
     let mut line = Line::new();
-    line.push(before);
-    json_string::push(&mut line, text.as_bytes());
-    line.push(after);
+    write(&mut line);
     line.bytes().into()
 }
 
@@ -62,18 +60,19 @@ impl Object {
             matches!(layout.time, JsonTime::Spaced | JsonTime::Rfc3339 | JsonTime::Rfc3339Utc);
         let members = || {
             layout.members.iter().filter(|it| !it.1.is_flat()).map(|&(ref name, content)| Member {
-                lead: quoted(b",", name, b":"),
+                lead: written(|line| push_key(line, b",\"", name.as_bytes())),
                 content,
                 is_hole: content.varies() || (content == Of(Key::Time) && !is_text),
             })
         };
+        let quoted = |name: &String| written(|line| json_string::push(line, name.as_bytes()));
         Self {
             id: LayoutId::unique(has(Of(Key::Target))),
             pairs_id: LayoutId::unique(false),
             members: members().collect(),
             holes: members().filter(|it| it.is_hole).collect(),
             time: layout.time,
-            levels: layout.levels.each_ref().map(|name| quoted(b"", name, b"")),
+            levels: layout.levels.each_ref().map(quoted),
             taken: layout.names().chain(layout.reserved.iter().copied()).map(Box::from).collect(),
             has_flat_pairs: has(Flat(Key::Pairs)),
             has_flat_spans: has(Flat(Key::Spans)),

@@ -50,7 +50,8 @@ impl io::Write for ArcFileLogWriter {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if !bytes.is_empty() {
-            self.0.own.output.write_line(clock::now(), bytes);
+            let now = clock::now();
+            self.0.own.output.spool.submit(now.stamp, now.time.second, bytes);
         }
         Ok(bytes.len())
     }

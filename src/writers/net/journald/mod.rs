@@ -67,15 +67,13 @@ impl JournaldWriterBuilder {
     }
 
     /// Sets `SYSLOG_IDENTIFIER`. The default is the program's file name.
-    pub fn custom_process_name(mut self, name: Option<&str>) -> Self {
-        self.identifier = name.map_or_else(program_name, str::to_owned);
-        self
+    pub fn custom_process_name(self, name: Option<&str>) -> Self {
+        Self { identifier: name.map_or_else(program_name, str::to_owned), ..self }
     }
 
     /// Sets how levels become priorities.
-    pub fn determine_severity(mut self, mapping: LevelToSyslogSeverity) -> Self {
-        self.severity = mapping;
-        self
+    pub fn determine_severity(self, mapping: LevelToSyslogSeverity) -> Self {
+        Self { severity: mapping, ..self }
     }
 
     /// Sets the deepest level that is sent. By default all are.
@@ -84,9 +82,8 @@ impl JournaldWriterBuilder {
     }
 
     /// Sets the format of `MESSAGE`. By default it is the message alone.
-    pub fn format(mut self, format: FormatFunction) -> Self {
-        self.format = format;
-        self
+    pub fn format(self, format: FormatFunction) -> Self {
+        Self { format, ..self }
     }
 
     /// Sets how much may wait for the journal before new records are dropped. The default is 8 MiB.

@@ -7,7 +7,7 @@ use crate::format::json::distinct;
 use crate::format::{Line, push_display, push_message, thread_name};
 use crate::os::ids;
 use crate::values::{Value, scalar};
-use log::{Level, Record};
+use log::Record;
 use std::sync::Arc;
 
 const LOG_RECORD: Field = Field(2);
@@ -34,6 +34,8 @@ const LIST: Field = Field(5);
 const MAP: Field = Field(6);
 const ITEM: Field = Field(1);
 
+/// From error to trace.
+const SEVERITIES: [u64; 5] = [17, 13, 9, 5, 1];
 /// The SDKs' default.
 const MOST_ATTRIBUTES: u64 = 128;
 /// Decoders refuse a message that is nested 100 deep, and with it the whole request.
@@ -69,7 +71,7 @@ pub(super) fn encode(line: &mut Line, entry: &Entry<'_>, trace: Option<OtlpTrace
             (time.second as u64).saturating_mul(1_000_000_000).saturating_add(time.nanos.into());
         TIME.fixed_64(line, nanos);
         OBSERVED_TIME.fixed_64(line, nanos);
-        SEVERITY.varint(line, severity(record.level()));
+        SEVERITY.varint(line, SEVERITIES[record.level() as usize - 1]);
         SEVERITY_TEXT.bytes(line, record.level().as_str().as_bytes());
         BODY.nested(line, |line| STRING.nested(line, |line| push_message(line, entry)));
 
@@ -84,16 +86,6 @@ pub(super) fn encode(line: &mut Line, entry: &Entry<'_>, trace: Option<OtlpTrace
         });
         attributes.finish(trace.filter(|it| it.trace_id != [0; 16]).unwrap_or(by_keys));
     });
-}
-
-fn severity(level: Level) -> u64 {
-    match level {
-        Level::Error => 17,
-        Level::Warn => 13,
-        Level::Info => 9,
-        Level::Debug => 5,
-        Level::Trace => 1,
-    }
 }
 
 struct Attributes<'a> {
