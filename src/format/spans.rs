@@ -12,7 +12,8 @@ pub(crate) fn push_text(line: &mut Line, span: Option<Span>, after: &[u8]) {
     fn write(line: &mut Line, name: &str, fields: &Fields) {
         line.push(name.as_bytes());
         for (n, (key, value)) in fields.distinct().map(Item::pair).enumerate() {
-            push_pair(line, if n == 0 { "{" } else { ", " }, key, value);
+            line.push(if n == 0 { b"{" } else { b", " });
+            push_pair(line, key, value);
         }
         line.push(if fields.is_empty() { b":" } else { b"}:" });
     }

@@ -27,14 +27,14 @@ pub(crate) fn push_message(line: &mut Line, entry: &Entry<'_>) {
 pub(super) fn push_pairs(line: &mut Line, entry: &Entry<'_>, open: &str, close: &str) {
     let mut is_first = true;
     entry.for_each_pair(|key, value| {
-        push_pair(line, if std::mem::take(&mut is_first) { open } else { ", " }, key, value);
+        line.push(if std::mem::take(&mut is_first) { open } else { ", " }.as_bytes());
+        push_pair(line, key, value);
     });
     (!is_first).then(|| line.push(close.as_bytes()));
 }
 
 #[inline(always)]
-pub(super) fn push_pair(line: &mut Line, before: &str, key: &str, value: Value<'_>) {
-    line.push(before.as_bytes());
+pub(super) fn push_pair(line: &mut Line, key: &str, value: Value<'_>) {
     line.push(key.as_bytes());
     line.push_fixed(b"=");
     push_debug(line, value);
@@ -44,23 +44,24 @@ pub(super) fn push_pair(line: &mut Line, before: &str, key: &str, value: Value<'
 #[inline(never)]
 pub(super) fn push_live_pairs_and_message(line: &mut Line, event: Event<'_>, entry: &Entry<'_>) {
     let constants = entry.constants();
-    let (mut message, mut is_first) = (0..0, constants.is_none());
+    let mut is_first = constants.is_none();
     constants.into_iter().for_each(|it| line.push_str(&it.braced[..it.braced.len() - "} ".len()]));
-    event.for_each(
-        |_| true,
-        #[inline(always)]
-        |key, value| {
-            if value.is_text() && key == "message" {
-                message.start = line.len();
-                push_display(line, value);
-                message.end = line.len();
-                return;
-            }
-            push_pair(line, if std::mem::take(&mut is_first) { "{" } else { ", " }, key, value);
-        },
-    );
-    (!is_first).then(|| line.push_fixed(b"} "));
-    line.move_to_end(message);
+    Line::with_inner(|message| {
+        event.for_each(
+            |_| true,
+            #[inline(always)]
+            |key, value| {
+                if value.is_text() && key == "message" {
+                    return push_display(message, value);
+                }
+                let is_first = std::mem::take(&mut is_first);
+                line.push_block(if is_first { b"{ " } else { b", " }, 2 - usize::from(is_first));
+                push_pair(line, key, value);
+            },
+        );
+        (!is_first).then(|| line.push_fixed(b"} "));
+        line.push(message.bytes());
+    });
 }
 
 /// Adds the value as `Debug` shows it.

@@ -153,15 +153,18 @@ impl Group {
     }
 
     #[inline(always)]
+    #[allow(clippy::manual_find, reason = "`find` is not inlined here")]
     fn best_fit(&self, target: &[u8]) -> Option<&Rule> {
         if self.rules.len() > FEW {
             return self.search(target);
         }
         let first_word = first_word(target);
-        self.rules.iter().find(
-            #[inline(always)]
-            |rule| first_word & rule.mask == rule.first_word && rule.fits_past_first_word(target),
-        )
+        for rule in &self.rules {
+            if first_word & rule.mask == rule.first_word && rule.fits_past_first_word(target) {
+                return Some(rule);
+            }
+        }
+        None
     }
 
     #[inline(never)]

@@ -174,7 +174,12 @@ fn log_request(n: u32) {
 fn neither_a_call_nor_the_drain_allocates() {
     let child = scenario(|| {
         let _logger = deferring_logger().format(logspool::with_thread).start().unwrap();
-        grow_lane();
+        (0..4).for_each(|_| grow_lane());
+        // The drain's thread has then made its lanes ahead, however late it was scheduled.
+        wait_until("a drain has run", || !read(LOG).is_empty());
+        // A caller whose lane is full makes the line itself, in buffers that it allocates once. So does
+        // one with values this long.
+        info!("{:?}", Some("x".repeat(4 << 10)));
         (100_000..125_000).for_each(log_request);
         let before = allocations();
         (125_000..150_000).for_each(log_request);
