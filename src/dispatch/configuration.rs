@@ -1,6 +1,6 @@
 //! One state of a logger, and its plan for a record.
 
-use super::{Branch, Effect, Output, Selector, Stage, Wiring};
+use super::{Branch, Effect, Output, Selector, Sites, Wiring};
 use crate::entry::Entry;
 use crate::format::LEVELS;
 use crate::hint::unlikely;
@@ -55,7 +55,7 @@ pub(crate) enum Plan<'a> {
 pub(crate) struct Sole {
     pub(crate) output: Output,
     pub(crate) constants: Option<Arc<Constants>>,
-    pub(crate) gate: Option<Arc<dyn Stage>>,
+    pub(crate) gate: Option<Arc<Sites>>,
 }
 
 type Chosen = fn(&Selector) -> bool;
@@ -73,8 +73,8 @@ impl Sole {
                 Effect::None => {}
                 Effect::Constants(constants) => sole.constants = Some(Arc::clone(constants)),
                 // A second gate could refuse what the first has counted, which would then count it again.
-                Effect::Gate if sole.gate.is_none() => sole.gate = Some(Arc::clone(stage)),
-                Effect::Gate | Effect::Any => return None,
+                Effect::Gate(sites) if sole.gate.is_none() => sole.gate = Some(Arc::clone(sites)),
+                Effect::Gate(_) | Effect::Any => return None,
             }
         }
         Some(sole)
@@ -84,7 +84,8 @@ impl Sole {
     #[inline(always)]
     pub(crate) fn write<'a>(&'a self, entry: &mut Entry<'a>) -> bool {
         entry.constants = self.constants.as_deref();
-        if self.gate.as_ref().is_some_and(|gate| unlikely(!gate.lets_pass(entry))) {
+        let gate = self.gate.as_ref().filter(|_| cfg!(feature = "rate_limit"));
+        if gate.is_some_and(|gate| unlikely(gate.refuse(entry).is_some())) {
             return false;
         }
         self.output.write_inline(entry);

@@ -6,6 +6,7 @@ mod configuration;
 mod live;
 mod once;
 mod output;
+mod sites;
 mod stage;
 mod user_writer;
 pub(crate) mod verdict;
@@ -19,6 +20,7 @@ pub(crate) use configuration::{Configuration, Judgement, Plan, Sole, is_addresse
 pub use live::MinimalLogger;
 pub(crate) use live::{Dispatch, InstallPermit, installed};
 pub(crate) use output::{Output, OwnOutput, Takes};
+pub(crate) use sites::Sites;
 pub(crate) use stage::{Effect, Host, Onward, Request, Stage, Step};
 pub(crate) use user_writer::{UserWriter, complain};
 pub(crate) use wiring::{SpanUse, Wiring};

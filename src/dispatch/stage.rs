@@ -1,7 +1,7 @@
 //! A stage: something that happens to an entry between the spec and the branches. The stages themselves
 //! are in `stages/`; their order, and who is spared them, is fixed here.
 
-use super::{BranchSet, Output, Selector};
+use super::{BranchSet, Output, Selector, Sites};
 use crate::entry::{Entry, Origin};
 use crate::spool::Stats;
 use crate::values::Constants;
@@ -46,8 +46,8 @@ pub(crate) enum Effect<'a> {
     None,
     /// It only gives them these.
     Constants(&'a Arc<Constants>),
-    /// It reads neither message nor pairs, and [lets most of them pass](Stage::lets_pass) as they are.
-    Gate,
+    /// It reads neither message nor pairs, and holds back only what this table refuses.
+    Gate(&'a Arc<Sites>),
     Any,
 }
 
@@ -61,12 +61,6 @@ pub(crate) trait Stage: Send + Sync {
 
     fn effect(&self, _level: Level) -> Effect<'_> {
         Effect::Any
-    }
-
-    /// For a [gate](Effect::Gate). If it says no, it has done nothing, and gets the entry in
-    /// [`pass`](Self::pass).
-    fn lets_pass(&self, _entry: &Entry<'_>) -> bool {
-        false
     }
 
     /// The logger has started.

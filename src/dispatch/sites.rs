@@ -1,8 +1,11 @@
-//! How many records each call site has had in its present period, in a table that takes no lock.
+//! How many records each call site has had in its present period, in a table that takes no lock. The fast way
+//! asks it directly, since a call through a pointer there is often mispredicted.
 //!
 //! Relaxed throughout: the numbers guard no memory. Where threads race at the turn of a period, a few
 //! records more or fewer get through; the count of those held back is exact.
 
+use crate::entry::Entry;
+use crate::os::time::Instant;
 use log::Record;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicUsize};
@@ -14,7 +17,7 @@ const PROBES: usize = 32;
 /// A cache line each, so that one hot site slows no other.
 #[derive(Default)]
 #[repr(align(64))]
-pub(super) struct Slot {
+pub(crate) struct Slot {
     /// Zero while the slot is free.
     key: AtomicUsize,
     /// In milliseconds, which wrap.
@@ -22,40 +25,41 @@ pub(super) struct Slot {
     admitted: AtomicU32,
     /// The tick in which the period was last found to go on.
     tick: AtomicU32,
-    pub(super) held_back: AtomicUsize,
+    pub(crate) held_back: AtomicUsize,
 }
 
-pub(super) struct Sites {
+pub(crate) struct Sites {
     slots: Box<[Slot; SLOTS]>,
     records: u32,
     period: u32,
+    start: Instant,
 }
 
 impl Sites {
     /// For up to `records` in each `period` of milliseconds.
-    pub(super) fn new(records: u32, period: u32) -> Self {
-        Self { slots: crate::os::on_heap(), records, period }
+    pub(crate) fn new(records: u32, period: u32) -> Self {
+        Self { slots: crate::os::on_heap(), records, period, start: Instant::now() }
     }
 
-    pub(super) fn slot(&self, index: usize) -> &Slot {
+    pub(crate) fn slot(&self, index: usize) -> &Slot {
         &self.slots[index]
     }
 
-    pub(super) fn forget_held_back(&self) {
+    pub(crate) fn forget_held_back(&self) {
         self.slots.iter().for_each(|slot| slot.held_back.store(0, Relaxed));
     }
 
-    /// The index of the record's slot, if its site has had its share. A site that finds no slot has none.
-    ///
+    /// The index of the entry's slot, if its site has had its share. A site that finds no slot has none.
+    #[inline(never)]
+    pub(crate) fn refuse(&self, entry: &Entry<'_>) -> Option<usize> {
+        let tick = (entry.now.time.second as u32) << 10 | entry.now.time.nanos >> 20;
+        self.refuse_by(entry.site(), tick, &|| self.start.elapsed().as_millis() as u32)
+    }
+
     /// `tick` is the record's own time, in about milliseconds. It may step, so it only spares a site that
     /// is within its share the reading of `now`.
     #[inline(always)]
-    pub(super) fn refuse(
-        &self,
-        record: &Record<'_>,
-        tick: u32,
-        now: &dyn Fn() -> u32,
-    ) -> Option<usize> {
+    fn refuse_by(&self, record: &Record<'_>, tick: u32, now: &dyn Fn() -> u32) -> Option<usize> {
         let key = key_of(record);
         let index = places(key).find(|&index| self.slots[index].key.load(Relaxed) == key);
         let slot = index.map(|index| &self.slots[index]);
@@ -150,7 +154,7 @@ mod tests {
 
     fn admitted(sites: &Sites, target: &str, now: u32) -> usize {
         let record = Record::builder().target(target).build();
-        (0..10).filter(|_| sites.refuse(&record, now, &|| now).is_none()).count()
+        (0..10).filter(|_| sites.refuse_by(&record, now, &|| now).is_none()).count()
     }
 
     #[test]

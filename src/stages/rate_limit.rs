@@ -3,17 +3,14 @@
 //! The first record that a site has held back notes the site, and starts a thread if none runs. That
 //! thread sums up after a moment, and ends when it finds nothing to say.
 
-mod sites;
-
 use crate::clock;
-use crate::dispatch::{BranchSet, Effect, Host, Onward, Request, Stage, Step};
+use crate::dispatch::{BranchSet, Effect, Host, Onward, Request, Sites, Stage, Step};
 use crate::entry::{Entry, Origin};
-use crate::os::time::{Instant, sleep};
+use crate::os::time::sleep;
 use crate::os::{self, Lock, PerProcess, fork, user_code};
 use crate::setup::{Logger, RATE_PERIODS};
 use crate::spool::{self, Count};
 use log::{Level, Record};
-use sites::Sites;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
@@ -23,8 +20,7 @@ use std::time::Duration;
 const SUMMARY_DELAY: Duration = Duration::from_millis(750);
 
 pub(crate) struct RateLimit {
-    sites: Sites,
-    start: Instant,
+    sites: Arc<Sites>,
     held_back: Count,
     /// Itself and its logger, once that has started.
     links: OnceLock<(Weak<Self>, Weak<dyn Host>)>,
@@ -59,16 +55,12 @@ impl Stage for RateLimit {
     }
 
     fn effect(&self, _: Level) -> Effect<'_> {
-        Effect::Gate
-    }
-
-    fn lets_pass(&self, entry: &Entry<'_>) -> bool {
-        self.refuse(entry).is_none()
+        Effect::Gate(&self.sites)
     }
 
     fn pass(&self, entry: &Entry<'_>, onward: &dyn Onward) {
         // Inside a lock, the site could not be noted.
-        match self.refuse(entry).filter(|_| !fork::in_critical_section()) {
+        match self.sites.refuse(entry).filter(|_| !fork::in_critical_section()) {
             Some(index) => self.hold_back(index, entry.site(), onward.branches()),
             None => onward.send(entry),
         }
@@ -100,19 +92,12 @@ impl RateLimit {
     pub(crate) fn new(records: u32, period: Duration) -> Self {
         let period = period.clamp(*RATE_PERIODS.start(), *RATE_PERIODS.end());
         Self {
-            sites: Sites::new(records, period.as_millis() as u32),
-            start: Instant::now(),
+            sites: Arc::new(Sites::new(records, period.as_millis() as u32)),
             held_back: Count::default(),
             links: OnceLock::new(),
             owed: Lock::default(),
             generation: fork::generation().into(),
         }
-    }
-
-    #[inline(always)]
-    fn refuse(&self, entry: &Entry<'_>) -> Option<usize> {
-        let tick = (entry.now.time.second as u32) << 10 | entry.now.time.nanos >> 20;
-        self.sites.refuse(entry.site(), tick, &|| self.start.elapsed().as_millis() as u32)
     }
 
     fn hold_back(&self, index: usize, record: &Record<'_>, branches: &BranchSet) {
